@@ -40,6 +40,18 @@ Handle duplicate(HANDLE handle, DWORD access, bool inheritable) {
   return Handle(copy);
 }
 
+std::wstring environmentVariable(const wchar_t* name) {
+  std::wstring value(GetEnvironmentVariableW(name, nullptr, 0), L'\0');
+  value.resize(GetEnvironmentVariableW(name, value.data(), static_cast<DWORD>(value.size())));
+  return value;
+}
+
+std::wstring programPath() {
+  std::wstring path(32768, L'\0');
+  path.resize(GetModuleFileNameW(nullptr, path.data(), static_cast<DWORD>(path.size())));
+  return path;
+}
+
 std::wstring widen(std::string_view utf8) {
   std::wstring result(utf8.size(), L'\0');
   const int size = static_cast<int>(utf8.size());

@@ -48,6 +48,11 @@ Failure win32Failure(Cause otherwise, const std::string& what, DWORD error = Get
 // Another handle to the same object in this process. `access` 0 means the same rights. Throws Failure.
 Handle duplicate(HANDLE handle, DWORD access = 0, bool inheritable = false);
 
+// Empty if it is not set. Unlike getenv, it sees what a program sets with SetEnvironmentVariable.
+std::wstring environmentVariable(const wchar_t* name);
+// The path of this process's .exe.
+std::wstring programPath();
+
 std::wstring widen(std::string_view utf8);
 std::string narrow(std::wstring_view utf16);
 inline std::u16string units(std::wstring_view text) { return {text.begin(), text.end()}; }

@@ -6,12 +6,6 @@
 
 namespace lavasync::cli {
 
-Path ownFolder() {
-  std::wstring program(32768, L'\0');
-  program.resize(GetModuleFileNameW(nullptr, program.data(), static_cast<DWORD>(program.size())));
-  return Path(program).parent_path();
-}
-
 Path systemFolder() {
   std::array<wchar_t, MAX_PATH> folder{};
   GetSystemDirectoryW(folder.data(), folder.size());
@@ -35,12 +29,6 @@ bool elevated() {
 bool underWine() { return GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "wine_get_version") != nullptr; }
 
 bool hasLoader() { return SearchPathW(nullptr, L"vulkan-1.dll", nullptr, 0, nullptr, nullptr) != 0; }
-
-std::wstring environmentVariable(const wchar_t* name) {
-  std::wstring value(GetEnvironmentVariableW(name, nullptr, 0), L'\0');
-  value.resize(GetEnvironmentVariableW(name, value.data(), static_cast<DWORD>(value.size())));
-  return value;
-}
 
 std::string readFile(const Path& path) {
   const std::ifstream file(path, std::ios::binary);

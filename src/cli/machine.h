@@ -10,7 +10,7 @@ namespace lavasync::cli {
 using Path = std::filesystem::path;
 
 // The folder of this program, which holds the driver.
-Path ownFolder();
+inline Path ownFolder() { return Path(programPath()).parent_path(); }
 inline Path ownDriver() { return ownFolder() / "vulkan_lvp.dll"; }
 inline Path ownManifest() { return ownFolder() / "lvp_icd.x86_64.json"; }
 inline Path ownLoader() { return ownFolder() / "loader" / "vulkan-1.dll"; }
@@ -21,9 +21,6 @@ bool elevated();
 bool underWine();
 // Whether a program finds some vulkan-1.dll.
 bool hasLoader();
-
-// Empty if it is not set.
-std::wstring environmentVariable(const wchar_t* name);
 
 std::string readFile(const Path& path);
 void writeFile(const Path& path, std::string_view bytes, std::ios::openmode mode = std::ios::trunc);

@@ -26,12 +26,6 @@ DWORD inMilliseconds(std::chrono::nanoseconds time) {
   return static_cast<DWORD>(std::chrono::ceil<milliseconds>(time).count());
 }
 
-Section makeSection(uint64_t size) {
-  std::optional<Section> section = Section::create(size, {}, nullptr);
-  if (!section) throw Unexpected("cannot create a mailbox");
-  return std::move(*section);
-}
-
 HANDLE copyInto(HANDLE process, HANDLE handle) {
   HANDLE copy = nullptr;
   require(DuplicateHandle(GetCurrentProcess(), handle, process, &copy, 0, FALSE, DUPLICATE_SAME_ACCESS) != 0,
@@ -51,6 +45,12 @@ Gpu& peersGpu() {
 }
 
 } // namespace
+
+Section newSection(uint64_t size, const Name& name) {
+  std::optional<Section> section = Section::create(size, name.get() != nullptr ? name.get() : L"", nullptr);
+  if (!section) throw Unexpected("the section's name is taken");
+  return std::move(*section);
+}
 
 void Peer::serveIfPeer() {
   const std::wstring line = GetCommandLineW();
@@ -77,14 +77,13 @@ void Peer::serve(Mailbox& mailbox) {
 }
 
 Peer::Peer(const PeerOptions& options)
-    : options_(options), section_(makeSection(sizeof(Mailbox))), request_(CreateEventW(nullptr, FALSE, FALSE, nullptr)),
+    : options_(options), section_(newSection(sizeof(Mailbox))), request_(CreateEventW(nullptr, FALSE, FALSE, nullptr)),
       reply_(CreateEventW(nullptr, TRUE, FALSE, nullptr)), job_(CreateJobObjectW(nullptr, nullptr)) {
   JOBOBJECT_EXTENDED_LIMIT_INFORMATION limits{
       .BasicLimitInformation = {.LimitFlags = JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE}};
   SetInformationJobObject(job_.get(), JobObjectExtendedLimitInformation, &limits, sizeof limits);
 
-  std::wstring program(32768, L'\0');
-  program.resize(GetModuleFileNameW(nullptr, program.data(), static_cast<DWORD>(program.size())));
+  const std::wstring program = programPath();
   const Handle inherited = duplicate(section_.handle(), 0, true);
   std::wstring line = L"peer" + std::wstring(kFlag) + std::to_wstring(HandleToULong(inherited.get()));
   STARTUPINFOW startup{.cb = sizeof startup,

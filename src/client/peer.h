@@ -32,6 +32,9 @@ private:
   std::array<char, 4096> characters_{};
 };
 
+// Memory to share with peers, outside the driver.
+Section newSection(uint64_t size, const Name& name = {});
+
 class Peer {
 public:
   // Call first in main(). In a peer it serves calls, and never returns.

@@ -8,10 +8,8 @@
 namespace lavasync {
 namespace {
 
-// Not getenv: the C runtime's copy misses what a program sets with SetEnvironmentVariable.
 std::string variable(const char* name) {
-  std::wstring value(GetEnvironmentVariableW(widen(name).c_str(), nullptr, 0), L'\0');
-  value.resize(GetEnvironmentVariableW(widen(name).c_str(), value.data(), static_cast<DWORD>(value.size())));
+  const std::wstring value = environmentVariable(widen(name).c_str());
   // `set NAME=5 && program` in cmd.exe leaves a space at the end.
   return narrow(value.substr(0, value.find_last_not_of(L' ') + 1));
 }

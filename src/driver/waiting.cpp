@@ -20,8 +20,7 @@ Nanoseconds deadlineAfter(uint64_t timeout) {
 // A program that only polls, or waits in short slices, must still learn that its peer has died.
 VkResult timedOut(Device& device, const char* who, const Wait& wait) {
   const uint64_t period = 1 + std::chrono::milliseconds(GetTickCount64()) / kLongestSleep;
-  const auto shared =
-      std::ranges::find_if(wait.targets, [](const Target& target) { return !target.met && target.payload->shared(); });
+  const auto shared = std::ranges::find_if(wait.targets, stuckOnPeer);
   if (shared != wait.targets.end() && shared->payload->dueForReview(period)) {
     Parker clock;
     if (!Watchdog(device, who, wait, clock, clock.now()).review(Nanoseconds(0))) return device.queue().quiesce();

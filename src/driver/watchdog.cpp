@@ -14,8 +14,6 @@ std::string inSeconds(Nanoseconds time) {
   return std::to_string(tenths / 10) + "." + std::to_string(tenths % 10) + " s";
 }
 
-bool stuckOnPeer(const Target& target) { return !target.met && target.payload->shared(); }
-
 } // namespace
 
 bool Watchdog::review(Nanoseconds waited) {

@@ -6,6 +6,8 @@
 
 namespace lavasync {
 
+inline bool stuckOnPeer(const Target& target) { return !target.met && target.payload->shared(); }
+
 class Watchdog final : public Supervisor {
 public:
   Watchdog(Device& device, const char* who, const Wait& wait, Sleeper& clock, Nanoseconds deadline)

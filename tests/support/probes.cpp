@@ -31,12 +31,6 @@ void PageView::awaitSleepers(int count) const {
   eventually([&] { return std::popcount((*this)->counters.sleepers.load()) >= count; }, "a waiter goes to sleep");
 }
 
-Section newSection(uint64_t size, const Name& name) {
-  std::optional<Section> section = Section::create(size, name.get(), nullptr);
-  if (!section) throw Unexpected("the section's name is taken");
-  return std::move(*section);
-}
-
 Nanoseconds cpuTimeOfThread() {
   FILETIME unused{};
   FILETIME kernel{};

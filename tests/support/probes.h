@@ -33,8 +33,6 @@ private:
   Section section_;
 };
 
-Section newSection(uint64_t size, const Name& name);
-
 // In steps of the system's clock tick.
 std::chrono::nanoseconds cpuTimeOfThread();
 
