@@ -61,8 +61,9 @@ test_dxvk() {
 test_d3d12() { googletest d3d12 "$dist/lavasync-wine" "$programs/clients/d3d12_tests.exe"; }
 
 test_soak() {
-  counted soak 'no hang, no leak' '^soak:' \
-    "$dist/lavasync-wine" "$programs/soak/soak.exe" --kills 40 --hand-offs 400000 --late-allowed 3
+  local soak=("$dist/lavasync-wine" "$programs/soak/soak.exe" --kills 40 --hand-offs 400000)
+  counted soak 'no hang, no leak' '^soak:' "${soak[@]}"
+  counted soak-mutant '^soak: a wake-up was lost' 'no hang, no leak' bash -c '! "$@"' - "${soak[@]}" --drop-wake-ups
 }
 
 test_shell() {

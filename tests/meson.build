@@ -3,6 +3,7 @@ gtest_dep = subproject('googletest').get_variable('gtest_dep')
 
 probes = static_library(
   'probes',
+  'support/intercept.cpp',
   'support/probes.cpp',
   dependencies: client_dep,
   override_options: strict,

@@ -15,7 +15,7 @@ struct Options {
   uint64_t kills = 1000;
   uint64_t handOffs = 10'000'000;
   uint64_t seed = 1;
-  uint64_t lateAllowed = 0;
+  bool dropWakeUps = false;
 };
 
 // No ring may stand still for this long.
@@ -28,7 +28,7 @@ public:
     for (const auto& [size, type] : {std::pair{2U, kOpaque}, {2U, kD3d12}, {4U, kOpaque}}) {
       const Name name = Name::unique();
       for (uint64_t index = 0; index < size; ++index)
-        seats_.push_back({boardName_, name, type, rings_.size(), index, size});
+        seats_.push_back({boardName_, name, type, seats_.size(), rings_.size(), index, size, 0, options.dropWakeUps});
       rings_.push_back({makeSemaphore(gpu_, kTimeline, {type, name}), type, name});
     }
     peers_.resize(seats_.size());
@@ -43,15 +43,16 @@ public:
       Sleep(random_() % 200);
       // Kills keep pace with hand-offs, so that most of them strike a busy ring.
       if (kills >= options_.kills || kills * options_.handOffs > total * options_.kills) continue;
-      replace(random_() % seats_.size());
+      const size_t victim = random_() % seats_.size();
+      if (board().owed.at(victim) != 0) continue;
+      replace(victim);
       if (++kills % 100 == 0) std::cout << kills << " kills, " << total << " hand-offs\n" << std::flush;
     }
-    const uint64_t late = board().lateWakes;
     finish();
     std::cout << kills << " kills and " << total << " hand-offs over " << seats_.size() << " processes in "
-              << (steadyNow() - start) / seconds(1) << " s, seed " << options_.seed << ": no hang, no leak, " << late
-              << " late wake-ups, " << board().lostDevices << " devices lost to a dead promise\n";
-    require(late <= options_.lateAllowed, "wake-ups were lost, or the machine is too busy to tell");
+              << (steadyNow() - start) / seconds(1) << " s, seed " << options_.seed
+              << ": no hang, no leak, no lost wake-up in " << board().sleeps << " sleeps; " << board().signalsCutShort
+              << " signals cut short by a kill, " << board().lostDevices << " devices lost to a dead promise\n";
   }
 
 private:
@@ -65,8 +66,11 @@ private:
 
   [[nodiscard]] Board& board() const { return *reinterpret_cast<Board*>(section_.bytes()); }
 
+  void requireNoLostWakeUp() const { require(board().lostWakeUps == 0, "a wake-up was lost"); }
+
   void replace(size_t which) {
     peers_[which].reset();
+    board().owed.at(which) = 0;
     peers_[which] = std::make_unique<Peer>();
     seats_[which].seed = random_();
     peers_[which]->start([seat = seats_[which]] { work(seat); });
@@ -77,6 +81,7 @@ private:
     for (const std::unique_ptr<Peer>& peer : peers_) {
       if (peer->finishedWithin(Nanoseconds(0))) peer->finish();
     }
+    requireNoLostWakeUp();
     uint64_t total = 0;
     for (Ring& ring : rings_) {
       const uint64_t value = valueOf(gpu_, ring.semaphore);
@@ -99,6 +104,7 @@ private:
       peer->finish();
     }
     peers_.clear();
+    requireNoLostWakeUp();
     for (const Ring& ring : rings_) {
       requireFullCapacity(ring);
       gpu_.destroy(ring.semaphore);
@@ -139,7 +145,8 @@ int main(int count, char** arguments) {
     app.add_option("--kills", options.kills, "How many kills");
     app.add_option("--hand-offs", options.handOffs, "How many hand-offs, at least");
     app.add_option("--seed", options.seed, "Decides the victims, the pauses and each worker's calls");
-    app.add_option("--late-allowed", options.lateAllowed, "Late wake-ups to put down to a busy machine");
+    app.add_flag("--drop-wake-ups", options.dropWakeUps, "Swallow one wake-up in 100, which must fail the soak");
+    app.add_option("--late-allowed")->group(""); // Accepted, and without effect: lateness fails no run.
     CLI11_PARSE(app, count, arguments);
     Soak(options).run();
     return 0;

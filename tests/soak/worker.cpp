@@ -1,8 +1,7 @@
 #include "soak/worker.h"
 
 #include "client/resources.h"
-#include "protocol/wait.h"
-#include "win32/process.h"
+#include "soak/wake_audit.h"
 
 #include <algorithm>
 #include <random>
@@ -16,8 +15,8 @@ constexpr size_t kKeptHandles = 128 + 2;
 
 class Worker {
 public:
-  Worker(const Seat& seat, Board& board, std::mt19937_64& random)
-      : seat_(seat), board_(board), random_(random), semaphore_(import()) {}
+  Worker(const Seat& seat, Board& board, WakeAudit& audit, std::mt19937_64& random)
+      : seat_(seat), board_(board), audit_(audit), random_(random), semaphore_(import()) {}
 
   // False if the device was lost, which a killed peer's promise allows.
   bool run() {
@@ -25,7 +24,9 @@ public:
     const Footprint before = Footprint::now();
     while (!board_.stop) {
       if (random_() % 512 == 0) churn();
-      if (takeTurn() != VK_ERROR_DEVICE_LOST) continue;
+      const VkResult result = takeTurn();
+      if (result == VK_SUCCESS) continue;
+      require(result, "a turn", VK_ERROR_DEVICE_LOST);
       const std::vector<std::string> said = gpu_.takeMessages();
       const auto explains = [](const std::string& line) {
         return line.find("before its signal of") != std::string::npos;
@@ -51,16 +52,8 @@ private:
   }
 
   VkResult await(uint64_t value) {
-    const Nanoseconds start = steadyNow();
-    const VkResult result = tryWait(gpu_, {semaphore_, value}, seconds(60));
-    require(result == VK_SUCCESS || result == VK_ERROR_DEVICE_LOST, "a wait gave " + nameOf(result));
-    // A sleeper that missed its wake-up goes on when its sleep ends, a whole sleep after a signal that raced with it.
-    const Board::Signal& last = board_.lastSignal.at(seat_.ring);
-    const Nanoseconds now = steadyNow();
-    if (last.value == value && now - std::max(start, Nanoseconds(last.returnedAt)) > kLongestSleep * 9 / 10) {
-      ++board_.lateWakes;
-    }
-    return result;
+    audit_.hostWants(value);
+    return tryWait(gpu_, {semaphore_, value}, seconds(60));
   }
 
   VkResult takeTurn() {
@@ -69,24 +62,32 @@ private:
     const uint64_t turn = value + (seat_.index + seat_.size - value % seat_.size) % seat_.size;
     // Once the soak has stopped, the value may be the one that ends every wait, and no turn comes after that.
     if (result != VK_SUCCESS || board_.stop) return result;
-    if (random_() % 4 == 0) {
-      Batch batch{{{semaphore_, turn}}, {}, {{semaphore_, turn + 1}}};
-      if (random_() % 8 == 0) batch.commands = {nothing_};
-      result = trySubmit(gpu_, {&batch, 1}, VK_NULL_HANDLE);
-      return result == VK_SUCCESS ? await(turn + 1) : result;
-    }
+    if (random_() % 4 == 0) return takeTurnOnQueue(turn);
     result = await(turn);
     if (result != VK_SUCCESS || board_.stop) return result;
     require(valueOf(gpu_, semaphore_) == turn || board_.stop, "a wait ended out of turn");
+    audit_.beginSignal(turn + 1);
     signal(gpu_, semaphore_, turn + 1);
-    Board::Signal& last = board_.lastSignal.at(seat_.ring);
-    last.returnedAt = steadyNow().count();
-    last.value = turn + 1;
+    audit_.endSignal(turn + 1);
     return VK_SUCCESS;
+  }
+
+  VkResult takeTurnOnQueue(uint64_t turn) {
+    Batch batch{{{semaphore_, turn}}, {}, {{semaphore_, turn + 1}}};
+    if (random_() % 8 == 0) batch.commands = {nothing_};
+    audit_.queueWants(turn);
+    audit_.beginSignal(turn + 1);
+    VkResult result = trySubmit(gpu_, {&batch, 1}, VK_NULL_HANDLE);
+    if (result == VK_SUCCESS) result = await(turn + 1);
+    // The value shows before the queue's thread has woken anybody.
+    if (result == VK_SUCCESS) result = gpu_.vkQueueWaitIdle(gpu_.queue);
+    audit_.endSignal(turn + 1);
+    return result;
   }
 
   const Seat& seat_;
   Board& board_;
+  WakeAudit& audit_;
   std::mt19937_64& random_;
   Gpu gpu_;
   VkSemaphore semaphore_;
@@ -99,7 +100,9 @@ void work(const Seat& seat) {
   const Section section = Section::open(seat.board.get(), Section::Access::WriteIfAllowed);
   Board& board = *reinterpret_cast<Board*>(section.bytes());
   std::mt19937_64 random(seat.seed);
-  while (!Worker(seat, board, random).run()) ++board.lostDevices;
+  static_cast<void>(Gpu()); // Loads the driver, which then stays.
+  WakeAudit audit(seat, board);
+  while (!Worker(seat, board, audit, random).run()) ++board.lostDevices;
 }
 
 } // namespace lavasync::tests
