@@ -182,8 +182,9 @@ void measureHandOffs(Bench& bench) {
       {events(1.0 / 60), {"cache line", by(Means::Line, 100'000), 2}, {"Boost semaphore", by(Means::Boost, 3000)}});
   bench.compare("Queue-to-queue round trip", by(Means::Queue, 30'000), {events(1.0 / 5)});
   bench.compare("Queue-to-queue, a command buffer in each batch", by(Means::QueueWithCommands, 3000), {events({})});
-  bench.compare("Waking a sleeper", [&] { return wakeSleeper(bench, Means::Host); },
-                {{"raw event", [&] { return wakeSleeper(bench, Means::Events); }, 1.2}});
+  bench.compare(
+      "Waking a sleeper", [&] { return wakeSleeper(bench, Means::Host); },
+      {{"raw event", [&] { return wakeSleeper(bench, Means::Events); }, 1.2}}, kRoundsOfCloseRace);
   for (const auto& [name, means] : {std::pair{"host", Means::Host}, {"queue", Means::Queue}}) {
     bench.compare("Pinned to one core, " + std::string(name), [&, how = means] { return onOneCore(bench, how); },
                   {{"raw events", [&] { return onOneCore(bench, Means::Events); }, 1.2}});

@@ -10,8 +10,6 @@
 namespace lavasync::tests {
 namespace {
 
-constexpr int kRounds = 9;
-
 std::string figure(double number) {
   std::ostringstream text;
   const int decimals = number < 10 ? 2 : 1;
@@ -50,12 +48,12 @@ double percentile(Samples samples, double fraction) {
   return *at;
 }
 
-void Bench::compare(const std::string& row, const std::function<Samples()>& run,
-                    const std::vector<Contender>& others) const {
+void Bench::compare(const std::string& row, const std::function<Samples()>& run, const std::vector<Contender>& others,
+                    int rounds) const {
   if (!wants(row)) return;
   Samples mine;
   std::vector<Samples> theirs(others.size());
-  for (int round = 0; round < kRounds; ++round) {
+  for (int round = 0; round < rounds; ++round) {
     std::ranges::copy(run(), std::back_inserter(mine));
     for (size_t i = 0; i < others.size(); ++i) std::ranges::copy(others[i].run(), std::back_inserter(theirs[i]));
   }
@@ -71,10 +69,10 @@ void Bench::compare(const std::string& row, const std::function<Samples()>& run,
 }
 
 void Bench::compareWithStock(const std::string& row, const std::function<Samples(Gpu&)>& run,
-                             std::optional<double> target) {
+                             std::optional<double> target, int rounds) {
   std::vector<Contender> others;
   if (stock) others.push_back({"stock", [&] { return run(*stock); }, target});
-  compare(row, [&] { return run(ours); }, others);
+  compare(row, [&] { return run(ours); }, others, rounds);
 }
 
 } // namespace lavasync::tests

@@ -35,6 +35,10 @@ struct Contender {
   std::optional<double> target;
 };
 
+// How often each contender has its turn. A machine's speed drifts by more than the margin of a close race.
+constexpr int kRounds = 9;
+constexpr int kRoundsOfCloseRace = 45;
+
 struct Bench {
   std::string filter;     // Only rows whose name holds it are measured.
   std::wstring stockPath; // Empty if there is no stock driver to compare with.
@@ -44,8 +48,10 @@ struct Bench {
 
   [[nodiscard]] bool wants(const std::string& row) const { return row.find(filter) != std::string::npos; }
   // Runs ours and the others in turn, several times over.
-  void compare(const std::string& row, const std::function<Samples()>& run, const std::vector<Contender>& others) const;
-  void compareWithStock(const std::string& row, const std::function<Samples(Gpu&)>& run, std::optional<double> target);
+  void compare(const std::string& row, const std::function<Samples()>& run, const std::vector<Contender>& others,
+               int rounds = kRounds) const;
+  void compareWithStock(const std::string& row, const std::function<Samples(Gpu&)>& run, std::optional<double> target,
+                        int rounds = kRounds);
 };
 
 void measureHandOffs(Bench& bench);

@@ -33,7 +33,7 @@ VkCommandBuffer computing(Gpu& gpu) {
 }
 
 enum class Company : uint8_t { None, Thread, Process };
-constexpr int kFrames = 60;
+constexpr int kFrames = 30;
 
 void followFrames(Gpu& gpu, VkSemaphore semaphore) {
   for (uint64_t frame = 1; frame <= kFrames + kFrames / 10; ++frame) await(gpu, Step{semaphore, frame});
@@ -83,7 +83,7 @@ void measureThroughput(Bench& bench) {
             return frames(bench, gpu, compute,
                           &gpu != &bench.ours && company == Company::Process ? Company::Thread : company);
           },
-          1.03);
+          1.03, kRoundsOfCloseRace);
     }
   }
   bench.compareWithStock("First frame",
