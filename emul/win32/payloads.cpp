@@ -3,6 +3,7 @@
 #include "protocol/shared_counter.h"
 #include "protocol/snapshot.h"
 #include "win32/d3d12_fence.h"
+#include "win32/recycler.h"
 
 namespace lavasync {
 namespace {
@@ -104,7 +105,7 @@ Rule importRule(const Identity& identity, Use use, HandleType type) {
 } // namespace
 
 std::shared_ptr<Payload> makeUnsharedPayload(Use use, uint64_t initialValue) {
-  return std::make_shared<UnsharedPayload>(plainRule(use), initialValue);
+  return std::allocate_shared<UnsharedPayload>(Recycler<UnsharedPayload>(), plainRule(use), initialValue);
 }
 
 std::shared_ptr<Payload> makeSharedPayload(const Party& party, Use use, uint64_t initialValue,
