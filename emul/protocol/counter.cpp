@@ -10,7 +10,7 @@ constexpr uint64_t bitOf(uint32_t slot) { return uint64_t{1} << slot; }
 
 } // namespace
 
-bool Counter::signal(SignalValue value) noexcept {
+LAVASYNC_HOT bool Counter::signal(SignalValue value) noexcept {
   if (rule() == Rule::Fence) {
     counters_.value.set(1); // S1
     wakeUpTo(this->value());
@@ -24,7 +24,7 @@ bool Counter::signal(SignalValue value) noexcept {
 }
 
 // A second signal with no wait between them counts once.
-void Counter::signalBinary() noexcept {
+LAVASYNC_HOT void Counter::signalBinary() noexcept {
   for (uint64_t done = value(); done <= counters_.claimed.load(); done = value()) {
     if (counters_.value.replace(done, done + 1)) {
       wakeUpTo(done + 1);
@@ -38,7 +38,7 @@ void Counter::reset() noexcept {
   if (const uint64_t old = value(); (old & 1U) != 0) counters_.value.raise(old + 1);
 }
 
-void Counter::wakeUpTo(uint64_t value) noexcept {
+LAVASYNC_HOT void Counter::wakeUpTo(uint64_t value) noexcept {
   uint64_t sleepers = counters_.sleepers.load(); // S2
   WaiterTable* table = sleepers != 0 ? waiters() : nullptr;
   for (; table != nullptr && sleepers != 0; sleepers &= sleepers - 1) {
@@ -56,7 +56,7 @@ Target Counter::aim(uint64_t wanted) noexcept {
           .rewindsBefore = counters_.rewinds.load()};
 }
 
-bool Counter::reached(const Target& target) noexcept { return value() >= target.wanted; }
+LAVASYNC_HOT bool Counter::reached(const Target& target) noexcept { return value() >= target.wanted; }
 
 bool Counter::arm(Target& target, Sleeper& sleeper, uint64_t role) noexcept {
   const uint64_t token = writable() ? sleeper.token(shared()) : 0;
@@ -77,7 +77,7 @@ bool Counter::arm(Target& target, Sleeper& sleeper, uint64_t role) noexcept {
   return true;
 }
 
-void Counter::disarm(Target& target, Sleeper& /*sleeper*/) noexcept {
+LAVASYNC_HOT void Counter::disarm(Target& target, Sleeper& /*sleeper*/) noexcept {
   if (target.slot != Target::kUnlisted) freeSlot(*waiters(), std::exchange(target.slot, Target::kUnlisted));
 }
 
@@ -102,7 +102,7 @@ void Counter::evictDead(WaiterTable& table) noexcept {
   }
 }
 
-void Counter::freeSlot(WaiterTable& table, uint32_t slot) noexcept {
+LAVASYNC_HOT void Counter::freeSlot(WaiterTable& table, uint32_t slot) noexcept {
   counters_.sleepers.clear(bitOf(slot));
   table[slot].wanted.store(0);
   table[slot].process.store(0);

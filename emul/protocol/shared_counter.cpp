@@ -8,7 +8,9 @@ SharedCounter::SharedCounter(Page& page, System& system, uint64_t queue, Rule ru
   if (rule == Rule::Binary && writable) skipOrphansBefore(page.counters.claimed.load() + 1);
 }
 
-bool SharedCounter::signal(SignalValue value) noexcept {
+LAVASYNC_HOT WaiterTable* SharedCounter::waiters() noexcept { return &page_.waiters; }
+
+LAVASYNC_HOT bool SharedCounter::signal(SignalValue value) noexcept {
   if (rule() != Rule::D3d12) return Counter::signal(value);
   // With no value it sets 1, unless an importer treats the payload as a binary semaphore and counts.
   if (value || counters().claimed.load() == 0) {
@@ -19,7 +21,7 @@ bool SharedCounter::signal(SignalValue value) noexcept {
   return true;
 }
 
-void SharedCounter::assign(uint64_t value) noexcept {
+LAVASYNC_HOT void SharedCounter::assign(uint64_t value) noexcept {
   for (;;) {
     const uint64_t old = this->value();
     if (value < old && !keepPeak()) continue;
@@ -51,7 +53,7 @@ void SharedCounter::reset() noexcept {
   forgive();
 }
 
-bool SharedCounter::reached(const Target& target) noexcept {
+LAVASYNC_HOT bool SharedCounter::reached(const Target& target) noexcept {
   if (Counter::reached(target)) return true;
   const uint64_t rewinds = std::min<uint64_t>(counters().rewinds.load() - target.rewindsBefore, page_.peaks.size());
   for (uint64_t i = 0; i < rewinds; ++i) {

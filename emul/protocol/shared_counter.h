@@ -20,7 +20,7 @@ public:
   void endClaim(uint64_t number, bool met) noexcept final;
 
 private:
-  [[nodiscard]] WaiterTable* waiters() noexcept final { return &page_.waiters; }
+  [[nodiscard]] WaiterTable* waiters() noexcept final;
   void assign(uint64_t value) noexcept;
   [[nodiscard]] bool keepPeak() noexcept;
   void forgive() noexcept;

@@ -1,6 +1,7 @@
 // All that the protocol needs from an operating system. emul/win32 has the real ones, tests/emul the scheduled ones.
 #pragma once
 
+#include "protocol/hot.h"
 #include "protocol/layout.h"
 
 #include <chrono>

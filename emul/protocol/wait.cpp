@@ -40,7 +40,8 @@ Nanoseconds pollInterval(Nanoseconds waited) {
 
 } // namespace
 
-WaitResult sleepUntilMet(const Wait& wait, Nanoseconds deadline, Sleeper& sleeper, Supervisor& supervisor) {
+LAVASYNC_HOT WaitResult sleepUntilMet(const Wait& wait, Nanoseconds deadline, Sleeper& sleeper,
+                                      Supervisor& supervisor) {
   Listing listing(wait, sleeper);
   const Nanoseconds start = sleeper.now();
   Nanoseconds nextReview = start + kLongestSleep;

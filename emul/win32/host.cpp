@@ -1,5 +1,6 @@
 #include "win32/host.h"
 
+#include <algorithm>
 #include <mutex>
 
 namespace lavasync {
@@ -13,16 +14,16 @@ std::shared_ptr<Host> Host::get() {
   return host;
 }
 
-Host::Lease::Lease(Host& host) : host_(host) {
-  const std::lock_guard guard(host_.parkersLock_);
-  if (host_.idleParkers_.empty()) host_.idleParkers_.emplace_front();
-  held_.splice(held_.begin(), host_.idleParkers_, host_.idleParkers_.begin());
-  parker().beginWait();
+LAVASYNC_HOT void Host::wake(uint64_t token) noexcept { waker_.wake(token); }
+
+Host::Lendable& Host::lend() {
+  const std::lock_guard guard(parkersLock_);
+  const auto idle = std::ranges::find_if(parkers_, [](const Lendable& one) { return !one.lent; });
+  Lendable& taken = idle != parkers_.end() ? *idle : parkers_.emplace_back();
+  taken.lent = true;
+  return taken;
 }
 
-Host::Lease::~Lease() {
-  const std::lock_guard guard(host_.parkersLock_);
-  host_.idleParkers_.splice(host_.idleParkers_.begin(), held_);
-}
+Host::Lease::Lease(Host& host) : held_(host.lend()) { parker().beginWait(); }
 
 } // namespace lavasync

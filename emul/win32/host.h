@@ -10,12 +10,17 @@
 namespace lavasync {
 
 class Host final : public System {
+  struct Lendable {
+    std::atomic<bool> lent{false};
+    Parker parker;
+  };
+
 public:
   static std::shared_ptr<Host> get();
 
   [[nodiscard]] ProcessId self() const override { return self_; }
   [[nodiscard]] bool alive(ProcessId process) override { return isAlive(process); }
-  void wake(uint64_t token) noexcept override { waker_.wake(token); }
+  void wake(uint64_t token) noexcept override;
   [[nodiscard]] Directory& directory() { return directory_; }
 
   // A Parker for the length of one wait. Parkers are reused and never freed early, so a late wake finds one.
@@ -26,20 +31,21 @@ public:
     Lease(Lease&&) = delete;
     Lease& operator=(const Lease&) = delete;
     Lease& operator=(Lease&&) = delete;
-    ~Lease();
-    [[nodiscard]] Parker& parker() { return held_.front(); }
+    ~Lease() { held_.lent.store(false, std::memory_order_release); }
+    [[nodiscard]] Parker& parker() { return held_.parker; }
 
   private:
-    Host& host_;
-    std::list<Parker> held_;
+    Lendable& held_;
   };
 
 private:
+  Lendable& lend();
+
   ProcessId self_ = identifyProcess(GetCurrentProcess());
   Waker waker_;
   Directory directory_;
   Lock parkersLock_;
-  std::list<Parker> idleParkers_;
+  std::list<Lendable> parkers_;
 };
 
 // The device on whose behalf a payload is created or imported.

@@ -5,7 +5,6 @@
 
 #include <sddl.h>
 
-#include <mutex>
 #include <random>
 
 namespace lavasync {
@@ -15,7 +14,6 @@ namespace {
 // to change that. The creator's handle has every right all the same.
 constexpr const wchar_t* kEventSecurity = L"D:(A;;0x2;;;WD)(A;;0x2;;;S-1-3-4)S:(ML;;NW;;;LW)";
 constexpr uint64_t kSessionOnly = 1;
-constexpr size_t kMostOpenEvents = 128;
 
 // The global namespace reaches across sessions, and takes events without any privilege.
 std::wstring eventName(uint64_t token) {
@@ -72,7 +70,7 @@ void Parker::createEvent() {
   }
 }
 
-void Parker::sleep(Nanoseconds atMost) noexcept {
+LAVASYNC_HOT void Parker::sleep(Nanoseconds atMost) noexcept {
   const DWORD milliseconds =
       atMost == kForever ? INFINITE : static_cast<DWORD>(std::chrono::ceil<std::chrono::milliseconds>(atMost).count());
   // A wake() that came before token(true) has only set the flag.
@@ -102,22 +100,32 @@ System& thisProcessAlone() {
   return system;
 }
 
-void Waker::wake(uint64_t token) noexcept {
+LAVASYNC_HOT void Waker::wake(uint64_t token) noexcept {
+  for (Kept& kept : kept_) {
+    if (kept.token != token || kept.inUse.exchange(true)) continue;
+    const bool still = kept.token == token;
+    if (still) SetEvent(kept.event.get());
+    kept.inUse = false;
+    if (still) return;
+  }
+  openAndWake(token);
+}
+
+void Waker::openAndWake(uint64_t token) noexcept {
+  Handle event;
   try {
-    if (const std::shared_ptr<void> event = open(token)) SetEvent(event.get());
+    event.reset(OpenEventW(EVENT_MODIFY_STATE, FALSE, eventName(token).c_str()));
   } catch (const std::bad_alloc&) {
     return; // The waiter looks again when its sleep ends.
   }
-}
-
-std::shared_ptr<void> Waker::open(uint64_t token) {
-  const std::lock_guard guard(lock_);
-  if (const auto found = events_.find(token); found != events_.end()) return found->second;
-  Handle event(OpenEventW(EVENT_MODIFY_STATE, FALSE, eventName(token).c_str()));
-  if (!event) return nullptr;
-  // The events of waiters that have exited go too.
-  if (events_.size() >= kMostOpenEvents) events_.clear();
-  return events_[token] = std::move(event);
+  if (!event) return;
+  SetEvent(event.get());
+  // The oldest makes room, so the events of waiters that have exited go in time.
+  Kept& kept = kept_[opened_++ % kept_.size()];
+  if (kept.inUse.exchange(true)) return;
+  kept.event.swap(event);
+  kept.token = token;
+  kept.inUse = false;
 }
 
 } // namespace lavasync

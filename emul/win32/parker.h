@@ -8,8 +8,8 @@
 #include "protocol/system.h"
 #include "win32/windows_api.h"
 
+#include <array>
 #include <atomic>
-#include <unordered_map>
 
 namespace lavasync {
 
@@ -48,10 +48,16 @@ public:
   void wake(uint64_t token) noexcept;
 
 private:
-  std::shared_ptr<void> open(uint64_t token);
+  struct Kept {
+    std::atomic<uint64_t> token{0};
+    std::atomic<bool> inUse{false}; // Whoever finds it set does without, and never waits.
+    Handle event;
+  };
 
-  Lock lock_;
-  std::unordered_map<uint64_t, std::shared_ptr<void>> events_;
+  void openAndWake(uint64_t token) noexcept;
+
+  std::array<Kept, 128> kept_;
+  std::atomic<size_t> opened_{0};
 };
 
 // Never 0 or 1, and in practice never the same twice on a machine.

@@ -8,7 +8,7 @@ using namespace lavasync;
 
 namespace {
 
-Payload& counterOf(VkSemaphore semaphore) {
+LAVASYNC_HOT Payload& counterOf(VkSemaphore semaphore) {
   Payload& payload = *SyncObject::from(semaphore).current();
   if (payload.rule() == Rule::Binary) throw Failure(Cause::BadRequest, "a binary semaphore has no value on the host");
   return payload;
@@ -71,7 +71,7 @@ VkResult lavasync_GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphor
   });
 }
 
-VkResult lavasync_SignalSemaphore(VkDevice handle, const VkSemaphoreSignalInfo* info) {
+LAVASYNC_HOT VkResult lavasync_SignalSemaphore(VkDevice handle, const VkSemaphoreSignalInfo* info) {
   return guarded(handle, "vkSignalSemaphore", [&](Device& device) {
     Payload& payload = counterOf(info->semaphore);
     requireWritable(payload);
@@ -81,7 +81,7 @@ VkResult lavasync_SignalSemaphore(VkDevice handle, const VkSemaphoreSignalInfo* 
   });
 }
 
-VkResult lavasync_WaitSemaphores(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
+LAVASYNC_HOT VkResult lavasync_WaitSemaphores(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
   return guarded(handle, "vkWaitSemaphores", [&](Device& device) {
     return waitOnHost(device, "vkWaitSemaphores", info->semaphoreCount, (info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) != 0,
                       timeout, [&](uint32_t i) { return counterOf(info->pSemaphores[i]).aim(info->pValues[i]); });

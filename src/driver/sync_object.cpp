@@ -45,7 +45,7 @@ void SyncObject::import(Device& device, const ImportSource& source, bool tempora
   (temporarily ? temporary : permanent) = std::move(payload);
 }
 
-void requireWritable(const Payload& payload) {
+LAVASYNC_HOT void requireWritable(const Payload& payload) {
   if (!payload.writable()) throw Failure(Cause::ReadOnly, payload.title() + " was imported from a read-only handle");
 }
 

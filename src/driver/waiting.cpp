@@ -30,7 +30,7 @@ VkResult timedOut(Device& device, const char* who, const Wait& wait) {
 
 } // namespace
 
-VkResult blockOnHost(Device& device, const char* who, const Wait& wait, uint64_t timeout) {
+LAVASYNC_HOT VkResult blockOnHost(Device& device, const char* who, const Wait& wait, uint64_t timeout) {
   Queue& queue = device.queue();
   SpinHistory& history = historyOf(wait);
   queue.attend();
@@ -54,7 +54,7 @@ VkResult blockOnHost(Device& device, const char* who, const Wait& wait, uint64_t
   return queue.quiesce();
 }
 
-bool blockOnQueue(Device& device, const Wait& wait, Parker& parker) noexcept {
+LAVASYNC_HOT bool blockOnQueue(Device& device, const Wait& wait, Parker& parker) noexcept {
   SpinHistory& history = historyOf(wait);
   const auto done = [&] { return poll(wait); };
   if (pauseUntil(history.pausing, done) || yieldUntil(history.yielding, kForever, done)) return true;
