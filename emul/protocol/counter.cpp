@@ -10,7 +10,7 @@ constexpr uint64_t bitOf(uint32_t slot) { return uint64_t{1} << slot; }
 
 } // namespace
 
-LAVASYNC_HOT bool Counter::signal(SignalValue value) noexcept {
+LAVASYNC_HOT bool Counter::signal(const SignalValue& value) noexcept {
   if (rule() == Rule::Fence) {
     counters_.value.set(1); // S1
     wakeUpTo(this->value());
@@ -48,12 +48,6 @@ LAVASYNC_HOT void Counter::wakeUpTo(uint64_t value) noexcept {
     // S3. The token is loaded last: if the slot has changed hands, the bit that was cleared is the new waiter's.
     if (counters_.sleepers.clear(bitOf(slot))) system_.wake(waiter.token.load());
   }
-}
-
-Target Counter::aim(uint64_t wanted) noexcept {
-  return {.payload = this,
-          .wanted = rule() == Rule::Fence ? value() | 1U : wanted,
-          .rewindsBefore = counters_.rewinds.load()};
 }
 
 LAVASYNC_HOT bool Counter::reached(const Target& target) noexcept { return value() >= target.wanted; }

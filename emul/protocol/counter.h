@@ -18,9 +18,8 @@ namespace lavasync {
 class Counter : public Payload {
 public:
   [[nodiscard]] uint64_t value() final { return counters_.value.load(); }
-  [[nodiscard]] bool signal(SignalValue value) noexcept override;
+  [[nodiscard]] bool signal(const SignalValue& value) noexcept override;
   void reset() noexcept override;
-  [[nodiscard]] Target aim(uint64_t wanted) noexcept final;
   [[nodiscard]] bool reached(const Target& target) noexcept override;
   [[nodiscard]] bool arm(Target& target, Sleeper& sleeper, uint64_t role) noexcept final;
   void disarm(Target& target, Sleeper& sleeper) noexcept override;

@@ -60,12 +60,14 @@ public:
 
   [[nodiscard]] virtual uint64_t value() = 0;
   // Needs writable(). False if the signal could not be given.
-  [[nodiscard]] virtual bool signal(SignalValue value) noexcept = 0;
+  [[nodiscard]] virtual bool signal(const SignalValue& value) noexcept = 0;
   // Fences only. Needs writable().
   virtual void reset() noexcept {}
 
   // Starts a wait. A fence ignores `wanted`; for a binary semaphore it is the number that claim() gave.
-  [[nodiscard]] virtual Target aim(uint64_t wanted) noexcept = 0;
+  [[nodiscard]] Target aim(uint64_t wanted) noexcept {
+    return {.payload = this, .wanted = rule_ == Rule::Fence ? value() | 1U : wanted, .rewindsBefore = rewinds()};
+  }
   [[nodiscard]] virtual bool reached(const Target& target) noexcept = 0;
   // Asks that the sleeper be woken once the target is reached. False if that cannot be had: the caller must poll.
   [[nodiscard]] virtual bool arm(Target& target, Sleeper& sleeper, uint64_t role) noexcept = 0;
@@ -90,6 +92,9 @@ public:
 
 protected:
   Payload(Rule rule, bool shared, bool writable) : rule_(rule), shared_(shared), writable_(writable) {}
+
+  // How often the value has gone back, where the payload keeps count.
+  [[nodiscard]] virtual uint64_t rewinds() noexcept { return 0; }
 
 private:
   Rule rule_;

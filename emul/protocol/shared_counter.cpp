@@ -10,7 +10,7 @@ SharedCounter::SharedCounter(Page& page, System& system, uint64_t queue, Rule ru
 
 LAVASYNC_HOT WaiterTable* SharedCounter::waiters() noexcept { return &page_.waiters; }
 
-LAVASYNC_HOT bool SharedCounter::signal(SignalValue value) noexcept {
+LAVASYNC_HOT bool SharedCounter::signal(const SignalValue& value) noexcept {
   if (rule() != Rule::D3d12) return Counter::signal(value);
   // With no value it sets 1, unless an importer treats the payload as a binary semaphore and counts.
   if (value || counters().claimed.load() == 0) {
@@ -33,7 +33,7 @@ LAVASYNC_HOT void SharedCounter::assign(uint64_t value) noexcept {
 // Before the value goes back, it is kept as a peak for the waiters that have not run since it was reached. It is read
 // after the count has moved, so every wait that began before that count has really lived through it.
 bool SharedCounter::keepPeak() noexcept {
-  const uint64_t count = counters().rewinds.load();
+  const uint64_t count = rewinds();
   Word& peak = page_.peaks[count % page_.peaks.size()];
   peak.store(0);
   if (!counters().rewinds.replace(count, count + 1)) return false;
@@ -55,8 +55,8 @@ void SharedCounter::reset() noexcept {
 
 LAVASYNC_HOT bool SharedCounter::reached(const Target& target) noexcept {
   if (Counter::reached(target)) return true;
-  const uint64_t rewinds = std::min<uint64_t>(counters().rewinds.load() - target.rewindsBefore, page_.peaks.size());
-  for (uint64_t i = 0; i < rewinds; ++i) {
+  const uint64_t missed = std::min<uint64_t>(rewinds() - target.rewindsBefore, page_.peaks.size());
+  for (uint64_t i = 0; i < missed; ++i) {
     if (page_.peaks[(target.rewindsBefore + i) % page_.peaks.size()].load() >= target.wanted) return true;
   }
   return false;

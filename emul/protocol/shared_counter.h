@@ -10,7 +10,7 @@ class SharedCounter : public Counter {
 public:
   SharedCounter(Page& page, System& system, uint64_t queue, Rule rule, bool writable);
 
-  [[nodiscard]] bool signal(SignalValue value) noexcept final;
+  [[nodiscard]] bool signal(const SignalValue& value) noexcept final;
   void reset() noexcept final;
   [[nodiscard]] bool reached(const Target& target) noexcept final;
   [[nodiscard]] Outlook outlook(const Target& target) final;
@@ -21,6 +21,7 @@ public:
 
 private:
   [[nodiscard]] WaiterTable* waiters() noexcept final;
+  [[nodiscard]] uint64_t rewinds() noexcept final { return counters().rewinds.load(); }
   void assign(uint64_t value) noexcept;
   [[nodiscard]] bool keepPeak() noexcept;
   void forgive() noexcept;

@@ -25,13 +25,11 @@ public:
     return value;
   }
 
-  [[nodiscard]] bool signal(SignalValue value) noexcept override {
+  [[nodiscard]] bool signal(const SignalValue& value) noexcept override {
     if (FAILED(fence_->Signal(value.value_or(1)))) return false;
     lastReal_ = value.value_or(1);
     return true;
   }
-
-  [[nodiscard]] Target aim(uint64_t wanted) noexcept override { return {.payload = this, .wanted = wanted}; }
 
   // Direct3D lets every wait pass after a removal. Here only those pass whose value was really seen.
   [[nodiscard]] bool reached(const Target& target) noexcept override {
