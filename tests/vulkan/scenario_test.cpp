@@ -29,6 +29,40 @@ class Scenarios : public Fixture, public testing::WithParamInterface<size_t> {};
 
 TEST_P(Scenarios, Pass) { EXPECT_NO_THROW(playable()[GetParam()].play(peer(0), peer(1))); }
 
+// Stand-ins for the entry points of a driver that only pretends.
+void pretend(Gpu& gpu) {
+  static const Functions kReal = gpu;
+  gpu.vkQueueSubmit = [](VkQueue queue, uint32_t count, const VkSubmitInfo* batches, VkFence fence) {
+    std::vector<VkSubmitInfo> hasty(batches, batches + count);
+    for (VkSubmitInfo& batch : hasty) batch.waitSemaphoreCount = 0;
+    return kReal.vkQueueSubmit(queue, count, hasty.data(), fence);
+  };
+  gpu.vkImportFenceWin32HandleKHR = [](VkDevice device, const VkImportFenceWin32HandleInfoKHR* info) {
+    VkQueue queue = VK_NULL_HANDLE;
+    kReal.vkGetDeviceQueue(device, 0, 0, &queue);
+    return kReal.vkQueueSubmit(queue, 0, nullptr, info->fence);
+  };
+  gpu.vkAllocateMemory = [](VkDevice device, const VkMemoryAllocateInfo* info, const VkAllocationCallbacks* allocator,
+                            VkDeviceMemory* memory) {
+    VkMemoryAllocateInfo unshared = *info;
+    unshared.pNext = nullptr;
+    return kReal.vkAllocateMemory(device, &unshared, allocator, memory);
+  };
+}
+
+TEST_P(Scenarios, FailOnADriverThatPretends) {
+  const cli::Scenario scenario = playable()[GetParam()];
+  Peer exporter;
+  Peer importer;
+  importer.run([](Gpu& theirs) { pretend(theirs); });
+  try {
+    scenario.play(exporter, importer);
+    ADD_FAILURE() << "the scenario passed";
+  } catch (const Unexpected& failure) {
+    EXPECT_TRUE(logged({failure.what()}, {scenario.name.starts_with("memory") ? "does not see" : "was withheld"}));
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(, Scenarios, testing::Range(size_t{0}, playable().size()), nameCase);
 
 } // namespace
