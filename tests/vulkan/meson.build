@@ -17,6 +17,7 @@ executable(
   'resource.cpp',
   'scenario_test.cpp',
   'security_test.cpp',
+  'system_calls_test.cpp',
   'unshared_test.cpp',
   'wait_test.cpp',
   spirv.process(

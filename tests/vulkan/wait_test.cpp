@@ -69,17 +69,6 @@ TEST_F(Waits, SubmitsNeverBlockOnAPeer) {
   EXPECT_EQ(tryWait(gpu, {finished, 1000}), VK_SUCCESS);
 }
 
-TEST_F(Waits, ASignalLeavesSleepersForLaterValuesAsleep) {
-  VkSemaphore semaphore = makeSemaphore(gpu, kTimeline, {kOpaque});
-  const PageView page(gpu, semaphore);
-  std::future<VkResult> later = blockedWait({semaphore, 2});
-  page.awaitSleepers(1);
-  signal(gpu, semaphore, 1);
-  EXPECT_EQ(page->counters.sleepers.load(), 1U) << "waking a sleeper clears its bit";
-  signal(gpu, semaphore, 2);
-  EXPECT_EQ(later.get(), VK_SUCCESS);
-}
-
 // While a program follows each submit with a host wait, the driver leaves empty batches to that wait.
 TEST_F(Waits, TheQueueGoesOnWhenTheProgramStopsWaiting) {
   const Shared shared = share(gpu, peer(), kTimeline);
