@@ -2,10 +2,9 @@
 // making an unshared payload.
 #pragma once
 
-#include "win32/windows_api.h"
-
 #include <array>
-#include <mutex>
+#include <atomic>
+#include <memory>
 
 namespace lavasync {
 
@@ -19,27 +18,31 @@ public:
   bool operator==(const Recycler&) const = default;
 
   T* allocate(size_t count) {
-    if (count == 1) {
-      const std::lock_guard guard(spares().lock);
-      if (spares().count != 0) return spares().blocks[--spares().count];
+    T* block = nullptr;
+    if (Spares& all = spares(); count == 1 && all.tryLock()) {
+      if (all.count != 0) block = all.blocks[--all.count];
+      all.unlock();
     }
-    return std::allocator<T>().allocate(count);
+    return block != nullptr ? block : std::allocator<T>().allocate(count);
   }
 
   void deallocate(T* block, size_t count) noexcept {
-    if (count == 1) {
-      const std::lock_guard guard(spares().lock);
-      if (spares().count < spares().blocks.size()) {
-        spares().blocks[spares().count++] = block;
-        return;
-      }
+    bool kept = false;
+    if (Spares& all = spares(); count == 1 && all.tryLock()) {
+      kept = all.count < all.blocks.size();
+      if (kept) all.blocks[all.count++] = block;
+      all.unlock();
     }
-    std::allocator<T>().deallocate(block, count);
+    if (!kept) std::allocator<T>().deallocate(block, count);
   }
 
 private:
+  // Nobody waits for these: a thread that finds them busy uses the heap. So unlocking is a plain store.
   struct Spares {
-    Lock lock;
+    [[nodiscard]] bool tryLock() { return !busy.test_and_set(std::memory_order_acquire); }
+    void unlock() { busy.clear(std::memory_order_release); }
+
+    std::atomic_flag busy;
     size_t count = 0;
     std::array<T*, 64> blocks{};
   };
