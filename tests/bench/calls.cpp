@@ -10,7 +10,8 @@ namespace {
 Samples betweenThreads(Gpu& gpu) {
   constexpr int kTrips = 10'000;
   VkSemaphore semaphore = makeSemaphore(gpu, kTimeline);
-  const std::jthread other([&] {
+  // It has its own copy of the handle: this one shares a cache line with what this thread writes.
+  const std::jthread other([&gpu, semaphore] {
     for (uint64_t value = 1; value < uint64_t{2} * (kTrips + kTrips / 10); value += 2) {
       tryWait(gpu, {semaphore, value}, kForever);
       signal(gpu, semaphore, value + 1);
