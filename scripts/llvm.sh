@@ -17,7 +17,7 @@ if [[ ! -d $prefix ]]; then
       --wildcards --no-wildcards-match-slash '*/llvm' '*/cmake' '*/third-party'
     mv "$sources.partial" "$sources"
   fi
-  say "Building LLVM into $prefix: about half an hour on two cores, once; it resumes if interrupted"
+  say "Building LLVM into $prefix: 20 to 40 minutes on two cores, once; it resumes if interrupted"
   "$root/scripts/llvm/compile.sh" "$sources" "$prefix" "$level" | progress
 fi
 
