@@ -5,6 +5,7 @@
 
 #include <sddl.h>
 
+#include <mutex>
 #include <random>
 
 namespace lavasync {
@@ -102,11 +103,12 @@ System& thisProcessAlone() {
 
 LAVASYNC_HOT void Waker::wake(uint64_t token) noexcept {
   for (Kept& kept : kept_) {
-    if (kept.token != token || kept.inUse.exchange(true)) continue;
-    const bool still = kept.token == token;
-    if (still) SetEvent(kept.event.get());
-    kept.inUse = false;
-    if (still) return;
+    if (kept.token != token) continue;
+    const std::unique_lock guard(kept.lock, std::try_to_lock);
+    if (guard && kept.token == token) {
+      SetEvent(kept.event.get());
+      return;
+    }
   }
   openAndWake(token);
 }
@@ -122,10 +124,10 @@ void Waker::openAndWake(uint64_t token) noexcept {
   SetEvent(event.get());
   // The oldest makes room, so the events of waiters that have exited go in time.
   Kept& kept = kept_[opened_++ % kept_.size()];
-  if (kept.inUse.exchange(true)) return;
+  const std::unique_lock guard(kept.lock, std::try_to_lock);
+  if (!guard) return;
   kept.event.swap(event);
   kept.token = token;
-  kept.inUse = false;
 }
 
 } // namespace lavasync

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "protocol/system.h"
+#include "win32/try_lock.h"
 #include "win32/windows_api.h"
 
 #include <array>
@@ -50,7 +51,7 @@ public:
 private:
   struct Kept {
     std::atomic<uint64_t> token{0};
-    std::atomic<bool> inUse{false}; // Whoever finds it set does without, and never waits.
+    TryLock lock;
     Handle event;
   };
 

@@ -2,9 +2,11 @@
 // making an unshared payload.
 #pragma once
 
+#include "win32/try_lock.h"
+
 #include <array>
-#include <atomic>
 #include <memory>
+#include <mutex>
 
 namespace lavasync {
 
@@ -18,31 +20,27 @@ public:
   bool operator==(const Recycler&) const = default;
 
   T* allocate(size_t count) {
-    T* block = nullptr;
-    if (Spares& all = spares(); count == 1 && all.tryLock()) {
-      if (all.count != 0) block = all.blocks[--all.count];
-      all.unlock();
+    if (count == 1) {
+      const std::unique_lock guard(spares().lock, std::try_to_lock);
+      if (guard && spares().count != 0) return spares().blocks[--spares().count];
     }
-    return block != nullptr ? block : std::allocator<T>().allocate(count);
+    return std::allocator<T>().allocate(count);
   }
 
   void deallocate(T* block, size_t count) noexcept {
-    bool kept = false;
-    if (Spares& all = spares(); count == 1 && all.tryLock()) {
-      kept = all.count < all.blocks.size();
-      if (kept) all.blocks[all.count++] = block;
-      all.unlock();
+    if (count == 1) {
+      const std::unique_lock guard(spares().lock, std::try_to_lock);
+      if (guard && spares().count < spares().blocks.size()) {
+        spares().blocks[spares().count++] = block;
+        return;
+      }
     }
-    if (!kept) std::allocator<T>().deallocate(block, count);
+    std::allocator<T>().deallocate(block, count);
   }
 
 private:
-  // Nobody waits for these: a thread that finds them busy uses the heap. So unlocking is a plain store.
   struct Spares {
-    [[nodiscard]] bool tryLock() { return !busy.test_and_set(std::memory_order_acquire); }
-    void unlock() { busy.clear(std::memory_order_release); }
-
-    std::atomic_flag busy;
+    TryLock lock;
     size_t count = 0;
     std::array<T*, 64> blocks{};
   };
