@@ -4,7 +4,7 @@ source "$(dirname "$0")/common.sh"
 
 declare -A groups=(
   [build]="g++-mingw-w64-x86-64-posix gcc-mingw-w64-x86-64-posix clang-19 lld-19 llvm-19 ninja-build cmake bison flex
-    glslang-tools python3-mako python3-yaml python3-packaging xz-utils patch git debian-archive-keyring"
+    glslang-tools python3-mako python3-yaml python3-packaging xz-utils patch rsync git debian-archive-keyring"
   # Without the preloader, a Wine process now and then finds its fixed addresses taken, and does not start.
   [run]="wine wine64 wine64-preloader"
   [test]="clang-format-19 clang-tidy-19 shellcheck yamllint libclang-rt-19-dev libstdc++-12-dev unzip

@@ -18,7 +18,12 @@ for name; do
   for diff in $(wrap "$name" diff_files | tr , ' '); do
     patch -d "$target.partial" -p1 --quiet --fuzz=0 <"$files/$diff"
   done
-  echo "$key" >"$target.partial/.key"
-  rm -rf "$target"
-  mv "$target.partial" "$target"
+  if [[ -d $target ]]; then
+    # Files that stay the same keep their times, so a changed patch rebuilds only what it touches.
+    rsync --recursive --links --perms --checksum --delete "$target.partial/" "$target"
+    rm -rf "$target.partial"
+  else
+    mv "$target.partial" "$target"
+  fi
+  echo "$key" >"$target/.key"
 done
