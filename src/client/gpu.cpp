@@ -19,17 +19,6 @@ template <typename Function> void load(VkInstance instance, const char* name, Fu
   function = reinterpret_cast<Function>(loader()(instance, name));
 }
 
-// The usual two calls: one for the count, one for the items.
-template <typename Item, typename Function, typename... Arguments>
-std::vector<Item> enumerate(Function function, Arguments... arguments) {
-  uint32_t count = 0;
-  function(arguments..., &count, nullptr);
-  std::vector<Item> items(count);
-  function(arguments..., &count, items.data());
-  items.resize(count);
-  return items;
-}
-
 std::vector<const char*> available(const std::vector<VkExtensionProperties>& offered,
                                    std::initializer_list<const char*> wanted) {
   std::vector<const char*> names;
@@ -66,11 +55,11 @@ void require(VkResult result, const char* call, VkResult expected) {
   if (result != expected) throw Unexpected(std::string(call) + " gave " + nameOf(result) + ", not " + nameOf(expected));
 }
 
-Gpu::Gpu(const std::string& wanted, const std::wstring& driverPath) {
+Gpu::Gpu(const GpuOptions& options) {
   try {
-    createInstance(driverPath);
-    choose(wanted);
-    createDevice();
+    createInstance(options);
+    choose(options.device);
+    createDevice(options);
   } catch (const Unexpected&) {
     close();
     throw;
@@ -79,13 +68,15 @@ Gpu::Gpu(const std::string& wanted, const std::wstring& driverPath) {
 
 Gpu::~Gpu() { close(); }
 
-void Gpu::createInstance(const std::wstring& driverPath) {
+void Gpu::createInstance(const GpuOptions& options) {
+  const std::wstring& driverPath = options.driverPath;
   PFN_vkEnumerateInstanceExtensionProperties listExtensions = nullptr;
   PFN_vkCreateInstance create = nullptr;
   load(nullptr, "vkEnumerateInstanceExtensionProperties", listExtensions);
   load(nullptr, "vkCreateInstance", create);
   std::vector<const char*> names = available(enumerate<VkExtensionProperties>(listExtensions, nullptr),
                                              {"VK_EXT_debug_utils", "VK_KHR_surface", "VK_KHR_win32_surface"});
+  names.insert(names.end(), options.instanceExtensions.begin(), options.instanceExtensions.end());
   const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_3};
   VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application};
 
@@ -142,26 +133,26 @@ void Gpu::choose(const std::string& wanted) {
           "no Vulkan device matches '" + wanted + "'; the loader offers" + (list.empty() ? " none" : ":" + list));
 }
 
-void Gpu::createDevice() {
+void Gpu::createDevice(const GpuOptions& options) {
   const auto families = enumerate<VkQueueFamilyProperties>(vkGetPhysicalDeviceQueueFamilyProperties, physical);
   while (family + 1 < families.size() && (families[family].queueFlags & VK_QUEUE_GRAPHICS_BIT) == 0) ++family;
-  const std::vector<const char*> names =
+  std::vector<const char*> names =
       available(enumerate<VkExtensionProperties>(vkEnumerateDeviceExtensionProperties, physical, nullptr),
                 {"VK_KHR_external_semaphore_win32", "VK_KHR_external_memory_win32", "VK_KHR_external_fence_win32",
                  "VK_KHR_swapchain"});
+  names.insert(names.end(), options.deviceExtensions.begin(), options.deviceExtensions.end());
   extensions_.insert(names.begin(), names.end());
 
   VkPhysicalDeviceProperties2 properties{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2};
   vkGetPhysicalDeviceProperties2(physical, &properties);
-  VkPhysicalDeviceVulkan13Features latest{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
-                                          .synchronization2 = VK_TRUE,
-                                          .dynamicRendering = VK_TRUE};
-  const VkPhysicalDeviceVulkan12Features features{
-      .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
-      .pNext = properties.properties.apiVersion >= VK_API_VERSION_1_3 ? &latest : nullptr,
-      .timelineSemaphore = VK_TRUE};
-  VkPhysicalDeviceFeatures2 basics{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
-  vkGetPhysicalDeviceFeatures2(physical, &basics);
+  const bool has13 = properties.properties.apiVersion >= VK_API_VERSION_1_3;
+  VkPhysicalDeviceVulkan13Features features13{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES};
+  VkPhysicalDeviceVulkan12Features features12{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+                                              has13 ? &features13 : nullptr};
+  VkPhysicalDeviceVulkan11Features features11{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES, &features12};
+  VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &features11};
+  vkGetPhysicalDeviceFeatures2(physical, &features);
+  (has13 ? features13.pNext : features12.pNext) = options.features;
   const float priority = 1;
   const VkDeviceQueueCreateInfo queueInfo{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, family, 1, &priority};
   const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
@@ -169,8 +160,7 @@ void Gpu::createDevice() {
                                 .queueCreateInfoCount = 1,
                                 .pQueueCreateInfos = &queueInfo,
                                 .enabledExtensionCount = static_cast<uint32_t>(names.size()),
-                                .ppEnabledExtensionNames = names.data(),
-                                .pEnabledFeatures = &basics.features};
+                                .ppEnabledExtensionNames = names.data()};
   require(vkCreateDevice(physical, &info, nullptr, &device), "vkCreateDevice");
 // NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define LAVASYNC_LOAD(name) name = reinterpret_cast<PFN_##name>(vkGetDeviceProcAddr(device, #name));
@@ -186,6 +176,12 @@ void Gpu::close() {
   }
   if (messenger_ != VK_NULL_HANDLE) vkDestroyDebugUtilsMessengerEXT(instance, messenger_, nullptr);
   if (instance != VK_NULL_HANDLE) vkDestroyInstance(instance, nullptr);
+}
+
+PFN_vkVoidFunction Gpu::function(const char* name) const {
+  const PFN_vkVoidFunction found = loader()(instance, name);
+  require(found != nullptr, std::string("there is no ") + name);
+  return found;
 }
 
 std::vector<std::string> Gpu::takeMessages() {

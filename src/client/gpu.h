@@ -20,11 +20,33 @@ std::string nameOf(VkResult result);
 void require(bool condition, const std::string& otherwise);
 void require(VkResult result, const char* call, VkResult expected = VK_SUCCESS);
 
+// The usual two calls: one for the count, one for the items.
+template <typename Item, typename Function, typename... Arguments>
+std::vector<Item> enumerate(Function function, Arguments... arguments) {
+  uint32_t count = 0;
+  function(arguments..., &count, nullptr);
+  std::vector<Item> items(count);
+  function(arguments..., &count, items.data());
+  items.resize(count);
+  return items;
+}
+
+struct GpuOptions {
+  std::string device = "lavasync"; // Its index, or a part of its name or driverInfo.
+  std::wstring driverPath;         // Makes the loader use that DLL alone.
+  // Beside those for sharing and presenting, which are enabled where they are offered.
+  std::vector<const char*> instanceExtensions;
+  std::vector<const char*> deviceExtensions;
+  void* features = nullptr; // A chain of extensions' features. Those of Vulkan 1.0 to 1.3 are enabled where offered.
+};
+
+// A Vulkan function that is not a member of Gpu, as in LAVASYNC_VK(gpu, vkCmdDrawIndirect)(commands, ...).
+#define LAVASYNC_VK(gpu, name) reinterpret_cast<PFN_##name>((gpu).function(#name))
+
 class Gpu : public Functions {
 public:
-  // `wanted` is a device's index, or a part of its name or driverInfo. `driverPath` makes the loader use that DLL
-  // alone.
-  explicit Gpu(const std::string& wanted = "lavasync", const std::wstring& driverPath = {});
+  Gpu() : Gpu(GpuOptions{}) {}
+  explicit Gpu(const GpuOptions& options);
   Gpu(const Gpu&) = delete;
   Gpu(Gpu&&) = delete;
   Gpu& operator=(const Gpu&) = delete;
@@ -40,6 +62,7 @@ public:
   std::vector<std::string> offered; // The same of every device that the loader offers.
 
   [[nodiscard]] bool has(const std::string& extension) const { return extensions_.contains(extension); }
+  [[nodiscard]] PFN_vkVoidFunction function(const char* name) const;
   // The warnings and errors that VK_EXT_debug_utils has delivered since the last call.
   std::vector<std::string> takeMessages();
 
@@ -63,9 +86,9 @@ public:
   VkCommandBuffer record(const std::function<void(VkCommandBuffer)>& commands);
 
 private:
-  void createInstance(const std::wstring& driverPath);
+  void createInstance(const GpuOptions& options);
   void choose(const std::string& wanted);
-  void createDevice();
+  void createDevice(const GpuOptions& options);
   void close();
 
   VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;

@@ -40,7 +40,7 @@ std::string& deviceChoice() {
 
 // Never destroyed, so that exit() shows what a program that does not clean up goes through.
 Gpu& peersGpu() {
-  static Gpu& gpu = *std::make_unique<Gpu>(deviceChoice()).release();
+  static Gpu& gpu = *std::make_unique<Gpu>(GpuOptions{deviceChoice()}).release();
   return gpu;
 }
 

@@ -21,7 +21,7 @@ int main(int count, char** arguments) {
     CLI11_PARSE(app, count, arguments);
 
     Bench bench{filter, widen(stock)};
-    if (!stock.empty()) bench.stock = std::make_unique<Gpu>("llvmpipe", bench.stockPath);
+    if (!stock.empty()) bench.stock = std::make_unique<Gpu>(GpuOptions{"llvmpipe", bench.stockPath});
     inNanoseconds(0);
     std::cout << bench.ours.description
               << "\n\n| Work | Ours: median / p99 | Beside | Theirs: median / p99 | Ours is | Target |\n"

@@ -42,7 +42,7 @@ constexpr int kRoundsOfCloseRace = 45;
 struct Bench {
   std::string filter;     // Only rows whose name holds it are measured.
   std::wstring stockPath; // Empty if there is no stock driver to compare with.
-  Gpu ours{"lavasync"};
+  Gpu ours;
   std::unique_ptr<Gpu> stock;
   std::vector<Peer> peers = std::vector<Peer>(7);
 

@@ -61,7 +61,7 @@ Samples frames(Bench& bench, Gpu& gpu, bool compute, Company company) {
 // In a new process, from making the pipeline until its first small frame is done.
 Samples firstFrame(const std::wstring& driver) {
   return {inNanoseconds(Peer().run([path = Text(narrow(driver))] {
-    Gpu gpu(path.str().empty() ? "lavasync" : "llvmpipe", widen(path.str()));
+    Gpu gpu(GpuOptions{path.str().empty() ? "lavasync" : "llvmpipe", widen(path.str())});
     const uint64_t start = ticks();
     await(gpu, submit(gpu, {.commands = {rendering(gpu, 64)}}));
     return ticks() - start;

@@ -7,7 +7,7 @@
 int wmain(int count, wchar_t** arguments) { // NOLINT(misc-use-internal-linkage)
   using namespace lavasync;
   try {
-    std::cerr << client::Gpu("0").description << '\n';
+    std::cerr << client::Gpu(client::GpuOptions{"0"}).description << '\n';
     for (const wchar_t* argument : std::span(arguments, count).subspan(1)) std::cout << '[' << narrow(argument) << ']';
     for (std::string line; std::getline(std::cin, line);) std::cout << line;
     return std::stoi(arguments[1]);

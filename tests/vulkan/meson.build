@@ -1,5 +1,12 @@
+topics = []
+subdir('lavapipe')
+subdir('leaks')
+subdir('presenting')
+subdir('upstream')
+
 executable(
   'vulkan_tests',
+  topics,
   'bad_input_test.cpp',
   'cli_test.cpp',
   'd3d12_values_test.cpp',

@@ -1,0 +1,2 @@
+# What a thousand rounds of making and destroying leave behind.
+topics += files()

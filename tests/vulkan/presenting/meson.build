@@ -1,0 +1,2 @@
+# Surfaces and swapchains.
+topics += files()

@@ -1,0 +1,2 @@
+# Faults of our Mesa that its later releases mend.
+topics += files()
