@@ -12,7 +12,7 @@ options=(--cross-file "$root/scripts/windows-x64.ini" --force-fallback-for=llvm)
 
 case $variant in
 release) options+=(-Doptimization=2) ;;
-checked) options+=(-Doptimization=1 -D{,mesa:}b_ndebug=false -Dprograms=false) ;;
+checked) options+=(-Doptimization=0 -D{,mesa:}b_ndebug=false -Dprograms=false) ;;
 stock) mesa=mesa-stock options+=(-Doptimization=2 -Dprograms=false "-Dmesa=$mesa") ;;
 native) options=(-Doptimization=2 -Db_ndebug=false -Db_lundef=false) && export CC=clang-19 CXX=clang++-19 ;;
 *) die "there is no variant '$variant'" ;;
