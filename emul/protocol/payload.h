@@ -57,6 +57,11 @@ public:
   }
   // For a mistake that a program repeats every frame: true once.
   [[nodiscard]] bool firstWarning() { return !warned_.exchange(true); }
+  // For a death that wait after wait finds: true unless the last call had the same reason.
+  [[nodiscard]] bool isNews(const std::string& reason) {
+    const size_t hash = std::hash<std::string>()(reason);
+    return lastNews_.exchange(hash) != hash;
+  }
 
   [[nodiscard]] virtual uint64_t value() = 0;
   // Needs writable(). False if the signal could not be given.
@@ -103,6 +108,7 @@ private:
   std::atomic<bool> warned_{false};
   SpinHistory spinHistory_;
   std::atomic<uint64_t> reviewed_{0};
+  std::atomic<size_t> lastNews_{0};
 };
 
 } // namespace lavasync

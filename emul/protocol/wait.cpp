@@ -67,22 +67,24 @@ LAVASYNC_HOT WaitResult sleepUntilMet(const Wait& wait, Nanoseconds deadline, Sl
 
 Verdict judge(const Wait& wait, Sleeper& sleeper, Nanoseconds giveUp) {
   Verdict verdict;
+  size_t doomed = 0;
   for (Target& target : wait.targets) {
     if (target.met) continue;
     Outlook outlook = target.payload->outlook(target);
     // A holder signals first and withdraws its promise second, so only this order cannot miss both.
     target.met = target.payload->reached(target);
-    if (wait.any && (target.met || outlook.state == Outlook::State::Promised)) return {};
+    if (target.met && wait.any) return {};
     if (target.met) continue;
-    if (outlook.state == Outlook::State::Doomed && verdict.doomed == nullptr) {
+    if (outlook.state == Outlook::State::Doomed && ++doomed == 1) {
       verdict.doomed = &target;
       verdict.reason = std::move(outlook.reason);
     } else if (outlook.state == Outlook::State::Open && target.payload->shared() &&
                target.payload->rule() == Rule::Binary) {
       verdict.unpromised = &target;
     }
-    if (&target != &wait.targets.back() && sleeper.now() > giveUp) return wait.any ? Verdict{} : verdict;
+    if (&target != &wait.targets.back() && sleeper.now() > giveUp) break;
   }
+  verdict.hopeless = wait.any ? doomed == wait.targets.size() : doomed != 0;
   return verdict;
 }
 

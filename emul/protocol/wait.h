@@ -43,12 +43,13 @@ enum class WaitResult : uint8_t { Met, TimedOut, Stopped };
                                        Supervisor& supervisor);
 
 struct Verdict {
-  const Target* doomed = nullptr; // The wait can no longer be met, because of this target.
+  const Target* doomed = nullptr; // A target that can no longer be met, and why.
   std::string reason;
+  bool hopeless = false;              // So neither can the wait: it is for all, or every target is doomed.
   const Target* unpromised = nullptr; // A shared binary wait whose signal nobody has submitted.
 };
 
-// Slow. Gives up, with no finding, when the sleeper's clock passes `giveUp`.
+// Slow. Looks at no more targets once the sleeper's clock passes `giveUp`.
 [[nodiscard]] Verdict judge(const Wait& wait, Sleeper& sleeper, Nanoseconds giveUp);
 
 } // namespace lavasync

@@ -9,23 +9,31 @@
 namespace lavasync {
 namespace {
 
-// What every fence of a removed device reads.
-constexpr uint64_t kRemoved = UINT64_MAX;
+// What every fence of a removed device reads, and what programs signal to release all waiters.
+constexpr uint64_t kLast = UINT64_MAX;
 
 class D3d12Fence final : public Payload {
 public:
   // `handle` keeps the name alive, and is what later exports duplicate.
-  D3d12Fence(Com<ID3D12Fence> fence, Handle handle, const std::wstring& name, bool inheritable)
-      : Payload(Rule::D3d12, true, true), fence_(std::move(fence)), handle_(std::move(handle)),
-        inheritable_(inheritable), named_(!name.empty()), label_(units(name)) {}
+  D3d12Fence(const Party& party, Com<ID3D12Fence> fence, Handle handle, const std::wstring& name, bool inheritable)
+      : Payload(Rule::D3d12, true, true), warn_(party.warn), fence_(std::move(fence)), handle_(std::move(handle)),
+        inheritable_(inheritable), named_(!name.empty()), label_(units(name)) {
+    if (const uint64_t now = fence_->GetCompletedValue(); now != kLast || !removed()) lastReal_ = now;
+  }
 
   [[nodiscard]] uint64_t value() override {
     const uint64_t value = fence_->GetCompletedValue();
-    if (value != kRemoved) lastReal_ = value;
+    if (value != kLast) {
+      lastReal_ = value;
+    } else if (lastReal_ != kLast && !removed() && lastReal_.exchange(kLast) != kLast) {
+      warnOfLastValue();
+    }
     return value;
   }
 
   [[nodiscard]] bool signal(const SignalValue& value) noexcept override {
+    // Other threads must know the value for ours as soon as they see it.
+    signalledLast_ = value == kLast;
     if (FAILED(fence_->Signal(value.value_or(1)))) return false;
     lastReal_ = value.value_or(1);
     return true;
@@ -34,7 +42,7 @@ public:
   // Direct3D lets every wait pass after a removal. Here only those pass whose value was really seen.
   [[nodiscard]] bool reached(const Target& target) noexcept override {
     const uint64_t now = value();
-    return (now != kRemoved ? now : lastReal_.load()) >= target.wanted;
+    return (now != kLast ? now : lastReal_.load()) >= target.wanted;
   }
 
   [[nodiscard]] bool arm(Target& target, Sleeper& sleeper, uint64_t /*role*/) noexcept override {
@@ -55,7 +63,7 @@ public:
   }
 
   [[nodiscard]] Outlook outlook(const Target& /*target*/) override {
-    if (value() != kRemoved) return {};
+    if (value() != kLast || !removed()) return {};
     return {Outlook::State::Doomed, "its Direct3D device was removed"};
   }
 
@@ -79,6 +87,22 @@ private:
   // Under Win32 every Sleeper is a Parker.
   static Parker& parkerOf(Sleeper& sleeper) { return dynamic_cast<Parker&>(sleeper); }
 
+  [[nodiscard]] bool removed() const {
+    Com<ID3D12Device> device;
+    return FAILED(fence_->GetDevice(IID_PPV_ARGS(&device))) || FAILED(device->GetDeviceRemovedReason());
+  }
+
+  // Direct3D does not tell a signal of this value from the removal of another device that shares the fence.
+  void warnOfLastValue() noexcept {
+    try {
+      if (signalledLast_) return;
+      warn_(title() + " has reached UINT64_MAX, which ends every wait; unless the program signalled that, a Direct3D "
+                      "device that shares it was removed");
+    } catch (const std::bad_alloc&) {
+      return;
+    }
+  }
+
   bool takeLeftover(HANDLE event, uint64_t wanted) {
     const std::lock_guard guard(lock_);
     if (leftover_ != std::pair(event, wanted)) return false;
@@ -86,11 +110,13 @@ private:
     return true;
   }
 
+  std::function<void(const std::string&)> warn_;
   Com<ID3D12Fence> fence_;
   Handle handle_;
   bool inheritable_;
   bool named_;
   std::atomic<uint64_t> lastReal_{0};
+  std::atomic<bool> signalledLast_{false};
   mutable Lock lock_;
   std::u16string label_;
   std::pair<HANDLE, uint64_t> leftover_;
@@ -131,7 +157,7 @@ SharedFence createSharedFence(uint64_t initialValue, const ExportOptions& option
 
 } // namespace
 
-std::shared_ptr<Payload> importD3d12Fence(const ImportSource& source) {
+std::shared_ptr<Payload> importD3d12Fence(const Party& party, const ImportSource& source) {
   Handle handle = source.name.empty() ? duplicate(source.handle) : nullptr;
   Com<ID3D12Fence> fence;
   std::string why;
@@ -148,15 +174,15 @@ std::shared_ptr<Payload> importD3d12Fence(const ImportSource& source) {
     return SUCCEEDED(result);
   });
   if (!opened) throw Failure(Cause::BadHandle, why);
-  return std::make_shared<D3d12Fence>(std::move(fence), std::move(handle), source.name, false);
+  return std::make_shared<D3d12Fence>(party, std::move(fence), std::move(handle), source.name, false);
 }
 
-std::shared_ptr<Payload> makeD3d12Fence(uint64_t initialValue, const ExportOptions& options) {
+std::shared_ptr<Payload> makeD3d12Fence(const Party& party, uint64_t initialValue, const ExportOptions& options) {
   if (options.handleTypes != bit(HandleType::D3d12)) {
     throw Failure(Cause::BadRequest, "a real Direct3D fence can have no handle type but D3D12_FENCE");
   }
   SharedFence shared = createSharedFence(initialValue, options);
-  return std::make_shared<D3d12Fence>(std::move(shared.fence), std::move(shared.handle), options.name,
+  return std::make_shared<D3d12Fence>(party, std::move(shared.fence), std::move(shared.handle), options.name,
                                       options.attributes != nullptr && options.attributes->bInheritHandle != 0);
 }
 

@@ -5,6 +5,7 @@
 #include "win32/parker.h"
 #include "win32/process.h"
 
+#include <functional>
 #include <list>
 
 namespace lavasync {
@@ -52,6 +53,7 @@ private:
 struct Party {
   std::shared_ptr<Host> host = Host::get();
   uint64_t queue = randomNumber();
+  std::function<void(const std::string&)> warn;
 };
 
 } // namespace lavasync

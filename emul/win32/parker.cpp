@@ -3,8 +3,6 @@
 #include "protocol/snapshot.h"
 #include "win32/process.h"
 
-#include <sddl.h>
-
 #include <mutex>
 #include <random>
 
@@ -52,12 +50,9 @@ uint64_t Parker::token(bool shared) noexcept {
 }
 
 void Parker::createEvent() {
-  SECURITY_ATTRIBUTES attributes{sizeof attributes, nullptr, FALSE};
-  if (ConvertStringSecurityDescriptorToSecurityDescriptorW(kEventSecurity, SDDL_REVISION_1,
-                                                           &attributes.lpSecurityDescriptor, nullptr) == 0) {
-    return;
-  }
-  const LocalMemory descriptor(attributes.lpSecurityDescriptor);
+  const LocalMemory descriptor = securityDescriptor(kEventSecurity);
+  if (!descriptor) return;
+  SECURITY_ATTRIBUTES attributes{sizeof attributes, descriptor.get(), FALSE};
   // A sandbox may have no global namespace, and may not be allowed to label an object.
   for (const bool sandboxed : {false, true}) {
     const uint64_t token = (randomNumber() << 1U) | (sandboxed ? kSessionOnly : 0);

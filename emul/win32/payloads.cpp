@@ -124,7 +124,7 @@ std::shared_ptr<Payload> importPayload(const Party& party, Use use, const Import
   } catch (const Failure& notOurs) {
     if (source.type != HandleType::D3d12 || notOurs.cause() != Cause::BadHandle) throw;
     try {
-      return importD3d12Fence(source);
+      return importD3d12Fence(party, source);
     } catch (const Failure& notDirect3d) {
       throw Failure(Cause::BadHandle, std::string(notOurs.what()) + "; as a Direct3D fence: " + notDirect3d.what());
     }

@@ -53,6 +53,13 @@ uint64_t committedSize(HANDLE handle) {
   return basics.size.QuadPart;
 }
 
+// Whether that is why a section could not be created. An object of another type gives ERROR_INVALID_HANDLE. Access is
+// denied both by a section that is closed to us and by a namespace that is.
+bool isTaken(const std::wstring& name, DWORD error) {
+  if (error != ERROR_ACCESS_DENIED) return error == ERROR_ALREADY_EXISTS || error == ERROR_INVALID_HANDLE;
+  return Handle(OpenFileMappingW(SECTION_QUERY, FALSE, name.c_str())) || GetLastError() == ERROR_ACCESS_DENIED;
+}
+
 } // namespace
 
 Section::Section() : parts_(std::make_unique<Parts>()) {}
@@ -67,9 +74,8 @@ std::optional<Section> Section::create(uint64_t size, const std::wstring& name, 
     section.parts_->created = ipc::windows_shared_memory(ipc::create_only, name.empty() ? nullptr : name.c_str(),
                                                          ipc::read_write, size, ipc::permissions(&attributes));
   } catch (const ipc::interprocess_exception& exception) {
-    // An object of another type that has the name gives ERROR_INVALID_HANDLE.
     const DWORD error = exception.get_native_error();
-    if (!name.empty() && (error == ERROR_ALREADY_EXISTS || error == ERROR_INVALID_HANDLE)) return std::nullopt;
+    if (!name.empty() && isTaken(name, error)) return std::nullopt;
     throw win32Failure(Cause::BadRequest,
                        "cannot create a section of " + std::to_string(size) + " bytes" +
                            (name.empty() ? "" : " named " + inQuotes(units(name))),

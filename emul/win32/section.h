@@ -9,7 +9,8 @@ namespace lavasync {
 
 class Section {
 public:
-  // Empty if the name is taken. An empty name makes an unnamed section. The section's own handle is not inheritable.
+  // Empty if anything has the name. An empty name makes an unnamed section. The section's own handle is not
+  // inheritable.
   static std::optional<Section> create(uint64_t size, const std::wstring& name, PSECURITY_DESCRIPTOR descriptor);
 
   enum class Access : uint8_t { Read, WriteIfAllowed };

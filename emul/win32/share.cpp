@@ -25,9 +25,27 @@ DWORD sectionAccess(DWORD asked) {
          (asked & STANDARD_RIGHTS_REQUIRED);
 }
 
+// DuplicateHandle grants a copy whatever the section's descriptor does, so a handle is read-only only if that is too:
+// READ_CONTROL, SECTION_QUERY and SECTION_MAP_READ. The entry for S-1-3-4 takes away the owner's implicit right to
+// change the list. The creator's own handle has every right all the same.
+constexpr const wchar_t* kReadOnlySecurity = L"D:(A;;0x20005;;;WD)(A;;0x20005;;;S-1-3-4)";
+
+// Whoever may open a section for writing by its name or KMT number gains nothing from a handle.
+bool onlyReadableHandlesLeadTo(const ExportOptions& options) {
+  const DWORD access = sectionAccess(options.access);
+  return access != 0 && (access & SECTION_MAP_WRITE) == 0 && options.name.empty() &&
+         (options.handleTypes & bit(HandleType::Kmt)) == 0;
+}
+
 Section createSection(Identity& identity, const ExportOptions& options) {
   const uint64_t size = sectionSize(identity);
   PSECURITY_DESCRIPTOR descriptor = options.attributes != nullptr ? options.attributes->lpSecurityDescriptor : nullptr;
+  LocalMemory readOnly;
+  if (descriptor == nullptr && onlyReadableHandlesLeadTo(options)) {
+    readOnly = securityDescriptor(kReadOnlySecurity);
+    if (!readOnly) throw win32Failure(Cause::Exhausted, "cannot make a security descriptor");
+    descriptor = readOnly.get();
+  }
   if ((options.handleTypes & bit(HandleType::Kmt)) == 0) {
     if (std::optional<Section> section = Section::create(size, options.name, descriptor)) return std::move(*section);
     throw Failure(Cause::BadRequest, "the name " + inQuotes(units(options.name)) + " is taken");

@@ -2,9 +2,16 @@
 
 #include "protocol/snapshot.h"
 
+#include <sddl.h>
+
 #include <array>
 
+// Documented, but declared in no header.
+extern "C" NTSYSAPI BOOLEAN NTAPI RtlDllShutdownInProgress();
+
 namespace lavasync {
+
+bool processIsExiting() { return RtlDllShutdownInProgress() != 0; }
 
 std::string errorText(DWORD error) {
   std::array<wchar_t, 256> buffer{};
@@ -38,6 +45,12 @@ Handle duplicate(HANDLE handle, DWORD access, bool inheritable) {
                        error);
   }
   return Handle(copy);
+}
+
+LocalMemory securityDescriptor(const wchar_t* text) {
+  PSECURITY_DESCRIPTOR descriptor = nullptr;
+  ConvertStringSecurityDescriptorToSecurityDescriptorW(text, SDDL_REVISION_1, &descriptor, nullptr);
+  return LocalMemory(descriptor);
 }
 
 std::wstring environmentVariable(const wchar_t* name) {

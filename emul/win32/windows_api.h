@@ -29,10 +29,16 @@ template <typename Function> Function findFunction(HMODULE module, const char* n
   return reinterpret_cast<Function>(reinterpret_cast<void*>(GetProcAddress(module, name)));
 }
 
+// True in the destructors that run after ExitProcess has killed every other thread, wherever each stood.
+bool processIsExiting();
+
 // A mutex for std::lock_guard. Unlike std::mutex in MinGW, it needs no set-up, no clean-up and no kernel object.
+// The last thread of an exiting process takes it over from a killed owner.
 class Lock {
 public:
-  void lock() { AcquireSRWLockExclusive(&lock_); }
+  void lock() {
+    if (!try_lock() && !processIsExiting()) AcquireSRWLockExclusive(&lock_);
+  }
   bool try_lock() { return TryAcquireSRWLockExclusive(&lock_) != 0; }
   void unlock() { ReleaseSRWLockExclusive(&lock_); }
 
@@ -47,6 +53,9 @@ Failure win32Failure(Cause otherwise, const std::string& what, DWORD error = Get
 
 // Another handle to the same object in this process. `access` 0 means the same rights. Throws Failure.
 Handle duplicate(HANDLE handle, DWORD access = 0, bool inheritable = false);
+
+// From its text form (SDDL). Null on failure.
+LocalMemory securityDescriptor(const wchar_t* text);
 
 // Empty if it is not set. Unlike getenv, it sees what a program sets with SetEnvironmentVariable.
 std::wstring environmentVariable(const wchar_t* name);

@@ -1,10 +1,12 @@
 #include "driver/batch.h"
 
+#include <algorithm>
+
 namespace lavasync {
 
-void Batch::addWait(const std::shared_ptr<Payload>& payload, std::optional<uint64_t> value) {
+void Batch::addWait(std::shared_ptr<Payload> payload, std::optional<uint64_t> value) {
   targets_.emplace_back();
-  waits_.push_back({payload, !value, value.value_or(0)});
+  waits_.push_back({std::move(payload), !value, value.value_or(0)});
 }
 
 void Batch::commit(uint64_t serial) noexcept {
@@ -19,6 +21,13 @@ Wait Batch::wait(uint64_t queue) noexcept {
   for (size_t i = 0; !aimed_ && i < waits_.size(); ++i) targets_[i] = waits_[i].payload->aim(waits_[i].value);
   aimed_ = true;
   return {targets_, false, queue};
+}
+
+bool Batch::blocked() const noexcept {
+  // The waiting thread writes the other fields of a target.
+  return !std::ranges::all_of(targets_, [](const Target& target) {
+    return target.payload->reached({target.payload, target.wanted, target.rewindsBefore});
+  });
 }
 
 void Batch::endWaits(bool met) noexcept {

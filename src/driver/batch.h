@@ -15,15 +15,19 @@ class Batch {
 public:
   // Putting it together. These may throw, and change nothing outside the batch.
   // A wait with no value consumes a signal.
-  void addWait(const std::shared_ptr<Payload>& payload, std::optional<uint64_t> value);
+  void addWait(std::shared_ptr<Payload> payload, std::optional<uint64_t> value);
   void addCommands(VkCommandBuffer commands) { commands_.push_back(commands); }
-  void addSignal(const std::shared_ptr<Payload>& payload, SignalValue value) { signals_.push_back({payload, value}); }
+  void addSignal(std::shared_ptr<Payload> payload, SignalValue value) {
+    signals_.push_back({std::move(payload), value});
+  }
 
   // The rest are called in this order, under the queue's lock.
   // Claims the binary waits and promises the signals.
   void commit(uint64_t serial) noexcept;
   // Once the batch is at the head of the queue. Only from then on can a value that is reached and taken back meet it.
   [[nodiscard]] Wait wait(uint64_t queue) noexcept;
+  // After wait(), even while another thread is in that wait.
+  [[nodiscard]] bool blocked() const noexcept;
   void endWaits(bool met) noexcept;
   // Gives the signals or breaks the promises, and empties the batch for reuse. False if a signal could not be given.
   bool finish(bool ran) noexcept;

@@ -13,6 +13,8 @@ extern "C" {
 
 // clang-format off
 /* The entry points that the driver takes over, as lavasync_<name>. */
+#define LAVASYNC_INSTANCE_ENTRY_POINTS(X) X(DestroyInstance)
+
 #define LAVASYNC_PHYSICAL_DEVICE_ENTRY_POINTS(X)                                                                       \
   X(CreateDevice)                                                                                                      \
   X(GetPhysicalDeviceExternalBufferProperties)                                                                         \
@@ -21,22 +23,26 @@ extern "C" {
   X(GetPhysicalDeviceImageFormatProperties2)
 
 #define LAVASYNC_DEVICE_ENTRY_POINTS(X)                                                                                \
-  X(AcquireNextImage2KHR) X(AllocateMemory) X(CreateFence) X(CreateSemaphore) X(DestroyDevice) X(DestroyFence)         \
-  X(DestroySemaphore) X(FreeMemory) X(GetFenceStatus) X(GetFenceWin32HandleKHR) X(GetMemoryWin32HandleKHR)             \
-  X(GetMemoryWin32HandlePropertiesKHR) X(GetQueryPoolResults) X(GetSemaphoreCounterValue)                              \
+  X(AcquireNextImage2KHR) X(AllocateMemory) X(CreateFence) X(CreateSemaphore) X(DestroyBuffer) X(DestroyBufferView)    \
+  X(DestroyDevice) X(DestroyFence) X(DestroyImageView) X(DestroyPipeline) X(DestroyQueryPool) X(DestroySampler)        \
+  X(DestroySemaphore) X(DestroyShaderEXT) X(FreeMemory) X(GetFenceStatus) X(GetFenceWin32HandleKHR)                    \
+  X(GetMemoryWin32HandleKHR) X(GetMemoryWin32HandlePropertiesKHR) X(GetQueryPoolResults) X(GetSemaphoreCounterValue)   \
   X(GetSemaphoreWin32HandleKHR) X(ImportFenceWin32HandleKHR) X(ImportSemaphoreWin32HandleKHR) X(QueueBindSparse)       \
   X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) X(ResetFences) X(SetDebugUtilsObjectNameEXT) X(SignalSemaphore)      \
   X(WaitForFences) X(WaitSemaphores)
 
 /* Mesa's own entry points that the driver calls, as mesa_<name>, and the prefix of each in Mesa. */
 #define LAVASYNC_MESA_ENTRY_POINTS(X)                                                                                  \
-  X(wsi, AcquireNextImage2KHR) X(lvp, AllocateMemory) X(lvp, CreateDevice) X(lvp, DestroyDevice) X(lvp, FreeMemory)    \
+  X(wsi, AcquireNextImage2KHR) X(lvp, AllocateMemory) X(lvp, CreateDevice) X(lvp, DestroyBuffer)                       \
+  X(lvp, DestroyBufferView) X(lvp, DestroyDevice) X(lvp, DestroyImageView) X(lvp, DestroyInstance)                     \
+  X(lvp, DestroyPipeline) X(lvp, DestroyQueryPool) X(lvp, DestroySampler) X(lvp, DestroyShaderEXT) X(lvp, FreeMemory)  \
   X(lvp, GetPhysicalDeviceExternalBufferProperties) X(lvp, GetPhysicalDeviceImageFormatProperties2)                    \
   X(lvp, GetQueryPoolResults) X(vk_common, SetDebugUtilsObjectNameEXT)
 // clang-format on
 
 #define LAVASYNC_DECLARE_OURS(name) __typeof__(*(PFN_vk##name)0) lavasync_##name;
 #define LAVASYNC_DECLARE_MESAS(prefix, name) extern const PFN_vk##name mesa_##name;
+LAVASYNC_INSTANCE_ENTRY_POINTS(LAVASYNC_DECLARE_OURS)
 LAVASYNC_PHYSICAL_DEVICE_ENTRY_POINTS(LAVASYNC_DECLARE_OURS)
 LAVASYNC_DEVICE_ENTRY_POINTS(LAVASYNC_DECLARE_OURS)
 LAVASYNC_MESA_ENTRY_POINTS(LAVASYNC_DECLARE_MESAS)
@@ -48,9 +54,11 @@ void lavasync_identify(uint32_t driver_version, char* driver_info, uint8_t* driv
 /* Where a device keeps the driver's state. */
 void** mesa_device_state(VkDevice device);
 VkDevice mesa_queue_device(VkQueue queue);
-VkDeviceSize mesa_largest_allocation(VkDevice device);
-/* False for acceleration structures' queries, which lavapipe reports as ready whether they have run or not. */
-bool mesa_query_pool_knows_availability(VkQueryPool pool);
+
+/* A thread that can be joined under the loader lock. Starting returns null on failure, and otherwise once this thread
+ * and the rasterizer's all run, or plainly cannot yet. Joining is false if the thread was killed inside the routine. */
+void* mesa_thread_start(int (*routine)(void*), void* argument);
+bool mesa_thread_join(void* thread);
 
 /* A Vulkan object that debug names and private data work on. The driver's `size` bytes follow Mesa's header. */
 #define MESA_OBJECT_HEADER_SIZE 64

@@ -11,7 +11,8 @@ using Line = std::array<char, 4096>;
 
 } // namespace
 
-Device::Device(VkDevice handle) : handle_(handle), queue_(*this) {
+Device::Device(VkDevice handle)
+    : handle_(handle), party_{.warn = [this](const std::string& message) { logWarning(message); }}, queue_(*this) {
   for (const std::string& complaint : settings_.complaints) logWarning(complaint);
 }
 
@@ -65,10 +66,4 @@ VkResult lavasync_CreateDevice(VkPhysicalDevice physicalDevice, const VkDeviceCr
   }
   *device = handle;
   return VK_SUCCESS;
-}
-
-void lavasync_DestroyDevice(VkDevice device, const VkAllocationCallbacks* allocator) {
-  if (device == VK_NULL_HANDLE) return;
-  std::unique_ptr<Device>(&Device::from(device)).reset();
-  mesa_DestroyDevice(device, allocator);
 }

@@ -43,11 +43,11 @@ VkResult lavasync_ImportFenceWin32HandleKHR(VkDevice handle, const VkImportFence
 // A temporary import ends first, and it is the restored payload that is reset.
 VkResult lavasync_ResetFences(VkDevice handle, uint32_t count, const VkFence* fences) {
   return guarded(handle, "vkResetFences", [&](Device& /*device*/) {
-    for (VkFence fence : std::span(fences, count)) requireWritable(*SyncObject::from(fence).permanent);
+    for (VkFence fence : std::span(fences, count)) requireWritable(*SyncObject::from(fence).permanent());
     for (VkFence fence : std::span(fences, count)) {
       SyncObject& object = SyncObject::from(fence);
-      object.temporary.reset();
-      object.permanent->reset();
+      object.setTemporary(nullptr);
+      object.permanent()->reset();
     }
     return VK_SUCCESS;
   });
@@ -57,14 +57,14 @@ VkResult lavasync_WaitForFences(VkDevice handle, uint32_t count, const VkFence* 
                                 uint64_t timeout) {
   return guarded(handle, "vkWaitForFences", [&](Device& device) {
     return waitOnHost(device, "vkWaitForFences", count, all == VK_FALSE, timeout,
-                      [&](uint32_t i) { return SyncObject::from(fences[i]).current()->aim(0); });
+                      [&](uint32_t i) { return Awaited{SyncObject::from(fences[i]).current()}; });
   });
 }
 
 VkResult lavasync_GetFenceStatus(VkDevice handle, VkFence fence) {
   return guarded(handle, "vkGetFenceStatus", [&](Device& device) {
     const VkResult result = waitOnHost(device, "vkGetFenceStatus", 1, false, 0,
-                                       [&](uint32_t /*i*/) { return SyncObject::from(fence).current()->aim(0); });
+                                       [&](uint32_t /*i*/) { return Awaited{SyncObject::from(fence).current()}; });
     return result == VK_TIMEOUT ? VK_NOT_READY : result;
   });
 }

@@ -27,8 +27,11 @@ std::unique_ptr<Share> exportMemory(const Device& device, const VkMemoryAllocate
   if (findInChain<VkBaseInStructure>(info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT) != nullptr) {
     throw Failure(Cause::BadHandle, "imported host memory cannot be exported as a Win32 handle");
   }
-  if (info.allocationSize > mesa_largest_allocation(device.handle())) {
-    throw Failure(Cause::Exhausted, std::to_string(info.allocationSize) + " bytes exceed maxMemoryAllocationSize");
+  // Like plain memory it may pass maxMemoryAllocationSize, but not the heap, which is the machine's memory.
+  MEMORYSTATUSEX machine{.dwLength = sizeof machine};
+  GlobalMemoryStatusEx(&machine);
+  if (info.allocationSize > machine.ullTotalPhys) {
+    throw Failure(Cause::Exhausted, std::to_string(info.allocationSize) + " bytes exceed the heap");
   }
   return std::make_unique<Share>(device.party(), Kind::Memory, options, 0, info.allocationSize);
 }
@@ -49,6 +52,10 @@ VkResult allocate(Device& device, const VkMemoryAllocateInfo& info, const VkAllo
   }
   if (!importing && info.allocationSize == 0) throw Failure(Cause::BadRequest, "allocationSize is 0");
   std::unique_ptr<Share> share = importing ? importMemory(device, info, *import) : exportMemory(device, info, options);
+  if (!share->writable()) {
+    device.logWarning("vkAllocateMemory: the import has no write access, so a page that is written here stops "
+                      "being shared");
+  }
 
   const VkImportMemoryHostPointerInfoEXT view{VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT, nullptr,
                                               VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT, share->memory()};

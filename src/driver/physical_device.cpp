@@ -35,8 +35,8 @@ NativeExport nativeExport() noexcept {
   return native;
 }
 
-// On Windows llvmpipe does not join its rasterizer threads. One may still be on its way out of this DLL when the loader
-// unloads it after vkDestroyInstance, and would crash the program.
+// A thread that was stopped under the loader lock exits later, and would crash the program if the loader had unloaded
+// this DLL after vkDestroyInstance.
 void keepLoaded() {
   HMODULE self = nullptr;
   GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS,

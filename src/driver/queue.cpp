@@ -19,9 +19,17 @@ constexpr size_t kMostSpares = 256;
 
 Queue::Queue(Device& device)
     : device_(device), lease_(*device.party().host), progress_(makeUnsharedPayload(Use::TimelineSemaphore, 0)),
-      thread_([this] { run(); }) {}
+      thread_(mesa_thread_start(
+          [](void* self) {
+            static_cast<Queue*>(self)->run();
+            return 0;
+          },
+          this)) {
+  if (thread_ == nullptr) throw Failure(Cause::Exhausted, "cannot start the queue's thread");
+}
 
-Queue::~Queue() {
+bool Queue::stop() noexcept {
+  if (thread_ == nullptr) return true;
   Guard guard(lock_);
   advance();
   const bool unfinished = !pending_.empty();
@@ -29,7 +37,10 @@ Queue::~Queue() {
   guard.unlock();
   if (unfinished) device_.lose("the device was destroyed while its queue still had work");
   nudge();
-  thread_.join();
+  const bool returned = mesa_thread_join(std::exchange(thread_, nullptr));
+  // The thread may have been killed, or never have started.
+  while (!pending_.empty()) dropHead();
+  return returned || Guard(execution_, std::try_to_lock).owns_lock();
 }
 
 void Queue::submit(Batches& batches) noexcept {
@@ -75,9 +86,15 @@ Queue::Absence::Absence(Queue& queue) : queue_(queue) {
 
 VkResult Queue::quiesce() noexcept {
   // Another thread may be half-way through losing the device.
-  while (!device_.lost()) SwitchToThread();
+  while (!device_.lost() && !processIsExiting()) SwitchToThread();
   const std::lock_guard guard(execution_);
   return VK_ERROR_DEVICE_LOST;
+}
+
+bool Queue::blocked() noexcept {
+  const std::lock_guard guard(lock_);
+  advance();
+  return !pending_.empty() && pending_.front().blocked();
 }
 
 void Queue::tryAdvance() noexcept {
@@ -110,6 +127,11 @@ void Queue::retireHead(bool ran) noexcept {
   if (finished_.size() > kMostSpares) finished_.pop_back();
 }
 
+void Queue::dropHead() noexcept {
+  pending_.front().endWaits(false);
+  retireHead(false);
+}
+
 bool Queue::headIsForThread() const { return !pending_.empty() && pending_.front().serial() <= urgent_; }
 
 void Queue::run() noexcept {
@@ -117,8 +139,7 @@ void Queue::run() noexcept {
   while (!stopping_ || !pending_.empty()) {
     lease_.parker().beginWait();
     if (!pending_.empty() && (device_.beingLost() || stopping_)) {
-      pending_.front().endWaits(false);
-      retireHead(false);
+      dropHead();
     } else if (headIsForThread()) {
       runHead(guard);
     } else if (!pending_.empty() || std::exchange(deferredLately_, false)) {
@@ -137,9 +158,7 @@ void Queue::runHead(Guard& guard) noexcept {
   bool ran = poll(wait);
   if (!ran) {
     guard.unlock();
-    stalled_ = true;
     ran = blockOnQueue(device_, wait, lease_.parker());
-    stalled_ = false;
     guard.lock();
   }
   head.endWaits(ran);

@@ -13,7 +13,6 @@
 #include "win32/host.h"
 
 #include <mutex>
-#include <thread>
 
 namespace lavasync {
 
@@ -22,15 +21,17 @@ class Device;
 class Queue : Interface {
 public:
   explicit Queue(Device& device);
+  ~Queue() override { static_cast<void>(stop()); }
   // Work that is still pending loses the device, so that peers learn that its signals will not come.
-  ~Queue() override;
+  // False if the thread was killed inside lavapipe, whose state must then be left alone.
+  [[nodiscard]] bool stop() noexcept;
 
   // Empty batches to reuse; the caller may add more. Vulkan lets only one thread submit at a time.
   [[nodiscard]] Batches& spares() { return spares_; }
   // Never blocks on a wait.
   void submit(Batches& batches) noexcept;
   // Reaches n when the n-th batch has finished.
-  [[nodiscard]] Payload& progress() const { return *progress_; }
+  [[nodiscard]] const std::shared_ptr<Payload>& progress() const { return progress_; }
   [[nodiscard]] uint64_t submitted() const { return submitted_; }
 
   // For threads that wait on the host. attend() says that one has come, and help() runs what it can.
@@ -48,8 +49,8 @@ public:
     Queue& queue_;
   };
 
-  // Whether the queue's thread is asleep or spinning in a batch's waits.
-  [[nodiscard]] bool stalled() const { return stalled_; }
+  // Whether the next batch has a wait that is not met at this moment.
+  [[nodiscard]] bool blocked() noexcept;
   // No command buffer runs while this is held.
   [[nodiscard]] Lock& execution() { return execution_; }
   // Returns once a batch that has given its signals has also let go of their payloads.
@@ -62,6 +63,7 @@ private:
   using Guard = std::unique_lock<Lock>;
 
   void run() noexcept;
+  void dropHead() noexcept;
   void runHead(Guard& guard) noexcept;
   void rest(Guard& guard) noexcept;
   void doze(Guard& guard) noexcept;
@@ -76,7 +78,6 @@ private:
   Batches spares_;
   Lock execution_;
   SpinHistory idleHistory_;
-  std::atomic<bool> stalled_{false};
   std::atomic<uint32_t> absent_{0};
 
   // Written only under lock_.
@@ -93,7 +94,7 @@ private:
   bool stopping_ = false;
   int trust_ = 0;
 
-  std::thread thread_;
+  void* thread_;
 };
 
 } // namespace lavasync

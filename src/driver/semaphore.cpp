@@ -3,14 +3,15 @@
 #include "driver/handle_types.h"
 #include "driver/sync_object.h"
 #include "driver/waiting.h"
+#include "driver/watchdog.h"
 
 using namespace lavasync;
 
 namespace {
 
-LAVASYNC_HOT Payload& counterOf(VkSemaphore semaphore) {
-  Payload& payload = *SyncObject::from(semaphore).current();
-  if (payload.rule() == Rule::Binary) throw Failure(Cause::BadRequest, "a binary semaphore has no value on the host");
+LAVASYNC_HOT std::shared_ptr<Payload> counterOf(VkSemaphore semaphore) {
+  std::shared_ptr<Payload> payload = SyncObject::from(semaphore).current();
+  if (payload->rule() == Rule::Binary) throw Failure(Cause::BadRequest, "a binary semaphore has no value on the host");
   return payload;
 }
 
@@ -60,12 +61,15 @@ VkResult lavasync_ImportSemaphoreWin32HandleKHR(VkDevice handle, const VkImportS
 VkResult lavasync_GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphore, uint64_t* value) {
   return guarded(handle, "vkGetSemaphoreCounterValue", [&](Device& device) {
     device.queue().help();
-    Payload& payload = counterOf(semaphore);
-    *value = payload.value();
+    const std::shared_ptr<Payload> payload = counterOf(semaphore);
+    *value = payload->value();
     // A removed Direct3D device's fences read as this, which a program that polls would take for "all done".
-    if (*value == UINT64_MAX) {
-      const Outlook outlook = payload.outlook(payload.aim(*value));
-      if (outlook.state == Outlook::State::Doomed) device.lose((outlook.reason + ": " + payload.title()).c_str());
+    if (*value == UINT64_MAX && payload->rule() == Rule::D3d12) {
+      const Target target = payload->aim(*value);
+      const Outlook outlook = payload->outlook(target);
+      if (outlook.state == Outlook::State::Doomed && !payload->reached(target)) {
+        static_cast<void>(reportDoom(device, *payload, outlook.reason, payload->title(), true));
+      }
     }
     return device.lost() ? device.queue().quiesce() : VK_SUCCESS;
   });
@@ -73,9 +77,9 @@ VkResult lavasync_GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphor
 
 LAVASYNC_HOT VkResult lavasync_SignalSemaphore(VkDevice handle, const VkSemaphoreSignalInfo* info) {
   return guarded(handle, "vkSignalSemaphore", [&](Device& device) {
-    Payload& payload = counterOf(info->semaphore);
-    requireWritable(payload);
-    if (!payload.signal(info->value)) throw Failure(Cause::Unavailable, payload.title() + " refused the signal");
+    const std::shared_ptr<Payload> payload = counterOf(info->semaphore);
+    requireWritable(*payload);
+    if (!payload->signal(info->value)) throw Failure(Cause::Unavailable, payload->title() + " refused the signal");
     device.queue().help();
     return VK_SUCCESS;
   });
@@ -84,6 +88,6 @@ LAVASYNC_HOT VkResult lavasync_SignalSemaphore(VkDevice handle, const VkSemaphor
 LAVASYNC_HOT VkResult lavasync_WaitSemaphores(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
   return guarded(handle, "vkWaitSemaphores", [&](Device& device) {
     return waitOnHost(device, "vkWaitSemaphores", info->semaphoreCount, (info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) != 0,
-                      timeout, [&](uint32_t i) { return counterOf(info->pSemaphores[i]).aim(info->pValues[i]); });
+                      timeout, [&](uint32_t i) { return Awaited{counterOf(info->pSemaphores[i]), info->pValues[i]}; });
   });
 }

@@ -34,6 +34,14 @@ void readSeconds(Settings& settings, const char* name, Nanoseconds& limit) {
   }
 }
 
+// Whether the variable says `choice`, where `usual` is the only other thing that it may say.
+bool chooses(Settings& settings, const char* name, const std::string& choice, const std::string& usual) {
+  const std::string text = variable(name);
+  if (!text.empty() && text != choice && text != usual)
+    complain(settings, name, text, (choice + " or " + usual).c_str());
+  return text == choice;
+}
+
 } // namespace
 
 Settings Settings::fromEnvironment() {
@@ -42,11 +50,8 @@ Settings Settings::fromEnvironment() {
   readSeconds(settings, "LAVASYNC_HANG_TIMEOUT", settings.hangTimeout);
   readSeconds(settings, "LAVASYNC_BINARY_TIMEOUT", settings.binaryTimeout);
 
-  const std::string d3d12 = variable("LAVASYNC_D3D12");
-  settings.nativeD3d12 = d3d12 == "native";
-  if (!d3d12.empty() && d3d12 != "native" && d3d12 != "section") {
-    complain(settings, "LAVASYNC_D3D12", d3d12, "native or section");
-  }
+  settings.nativeD3d12 = chooses(settings, "LAVASYNC_D3D12", "native", "section");
+  settings.waitForDeadPeers = chooses(settings, "LAVASYNC_DEAD_PEER", "wait", "lose");
 
   // Whoever sets a hang timeout wants to read why it fired, and whoever mistypes a setting wants to be told.
   const std::string log = variable("LAVASYNC_LOG");

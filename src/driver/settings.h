@@ -11,6 +11,7 @@ namespace lavasync {
 struct Settings {
   bool logToStderr = false;
   bool nativeD3d12 = false;
+  bool waitForDeadPeers = false;
   // kForever switches each off.
   Nanoseconds hangReport = std::chrono::seconds(10);
   Nanoseconds hangTimeout = kForever;

@@ -1,7 +1,8 @@
-// The entry points that submit. A submit is checked and put together in full before any of it takes effect.
+// The entry points of the queue. A submit is checked and put together in full before any of it takes effect.
 #include "driver/errors.h"
 #include "driver/handle_types.h"
 #include "driver/sync_object.h"
+#include "driver/waiting.h"
 
 #include <algorithm>
 
@@ -28,46 +29,47 @@ public:
 
   void wait(VkSemaphore semaphore, const Values& values) {
     SyncObject& object = SyncObject::from(semaphore);
-    const std::shared_ptr<Payload>& payload = payloadOf(object);
+    std::shared_ptr<Payload> payload = payloadOf(object);
     const std::optional<uint64_t> value = valueFor(object, *payload, values);
+    if (payload != object.permanent()) ended_.push_back(&object);
     if (value || payload->countsWaits()) {
-      batches_.back().addWait(payload, value);
+      batches_.back().addWait(std::move(payload), value);
     } else if (payload->firstWarning()) {
       device_.logWarning("a wait on " + payload->title() + " has no value in VkD3D12FenceSubmitInfoKHR, so it passes");
     }
-    if (&payload == &object.temporary) ended_.push_back(&object);
   }
 
   void execute(VkCommandBuffer commands) { batches_.back().addCommands(commands); }
 
   void signal(VkSemaphore semaphore, const Values& values) {
     const SyncObject& object = SyncObject::from(semaphore);
-    const std::shared_ptr<Payload>& payload = payloadOf(object);
+    std::shared_ptr<Payload> payload = payloadOf(object);
     requireWritable(*payload);
-    batches_.back().addSignal(payload, valueFor(object, *payload, values));
+    const SignalValue value = valueFor(object, *payload, values);
+    batches_.back().addSignal(std::move(payload), value);
   }
 
   VkResult commit(VkFence fence) {
     if (fence != VK_NULL_HANDLE) {
-      const std::shared_ptr<Payload>& payload = SyncObject::from(fence).current();
+      std::shared_ptr<Payload> payload = SyncObject::from(fence).current();
       requireWritable(*payload);
       if (batches_.empty()) beginBatch();
-      batches_.back().addSignal(payload, std::nullopt);
+      batches_.back().addSignal(std::move(payload), std::nullopt);
     }
     if (device_.lost()) return device_.queue().quiesce();
-    for (SyncObject* object : ended_) object->temporary.reset();
+    for (SyncObject* object : ended_) object->setTemporary(nullptr);
     device_.queue().submit(batches_);
     return VK_SUCCESS;
   }
 
 private:
   // A wait ends a temporary import, for the rest of this submit too.
-  [[nodiscard]] const std::shared_ptr<Payload>& payloadOf(const SyncObject& object) const {
-    return object.temporary && std::ranges::find(ended_, &object) == ended_.end() ? object.temporary : object.permanent;
+  [[nodiscard]] std::shared_ptr<Payload> payloadOf(const SyncObject& object) const {
+    return std::ranges::find(ended_, &object) == ended_.end() ? object.current() : object.permanent();
   }
 
   static std::optional<uint64_t> valueFor(const SyncObject& object, const Payload& payload, const Values& values) {
-    const bool timeline = object.use == Use::TimelineSemaphore;
+    const bool timeline = object.use() == Use::TimelineSemaphore;
     if (timeline && values.timeline) return values.timeline;
     if (payload.rule() == Rule::D3d12) {
       if (values.d3d12Missing) throw Failure(Cause::BadRequest, "VkD3D12FenceSubmitInfoKHR has too few values");
@@ -165,4 +167,10 @@ VkResult lavasync_QueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo
 
 VkResult lavasync_QueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo* infos, VkFence fence) {
   return submit(queue, "vkQueueBindSparse", std::span(infos, count), fence);
+}
+
+VkResult lavasync_QueueWaitIdle(VkQueue queue) {
+  return guarded(mesa_queue_device(queue), "vkQueueWaitIdle", [](Device& device) {
+    return waitForQueue(device, "vkQueueWaitIdle", device.queue().submitted(), UINT64_MAX);
+  });
 }

@@ -4,6 +4,7 @@
 #include "win32/d3d12_fence.h"
 
 #include <mutex>
+#include <utility>
 
 namespace lavasync {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 std::shared_ptr<Payload> makePayload(Device& device, Use use, uint64_t initialValue, const ExportOptions& options) {
   if (options.handleTypes == 0) return makeUnsharedPayload(use, initialValue);
   if (device.settings().nativeD3d12 && (options.handleTypes & bit(HandleType::D3d12)) != 0) {
-    return makeD3d12Fence(initialValue, options);
+    return makeD3d12Fence(device.party(), initialValue, options);
   }
   return makeSharedPayload(device.party(), use, initialValue, options);
 }
@@ -24,7 +25,7 @@ void* SyncObject::create(Device& device, const VkAllocationCallbacks* allocator,
   const VkObjectType type = use == Use::Fence ? VK_OBJECT_TYPE_FENCE : VK_OBJECT_TYPE_SEMAPHORE;
   void* handle = mesa_object_create(device.handle(), allocator, type, sizeof(SyncObject));
   if (handle == nullptr) throw Failure(Cause::Exhausted, "the allocator has no memory for the object");
-  std::construct_at(&from(handle), SyncObject{use, std::move(payload), nullptr, {}});
+  std::construct_at(&from(handle), use, std::move(payload));
   return handle;
 }
 
@@ -32,17 +33,34 @@ void SyncObject::destroy(Device& device, const VkAllocationCallbacks* allocator,
   if (handle == nullptr) return;
   SyncObject& object = from(handle);
   // A name or KMT number must be gone on return, even if the batch that signalled it is only just letting go.
-  if (object.permanent->shared() || object.temporary) device.queue().settle();
+  if (object.permanent_->shared() || object.hasTemporary_) device.queue().settle();
   std::destroy_at(&object);
   mesa_object_destroy(device.handle(), allocator, handle);
 }
 
+std::shared_ptr<Payload> SyncObject::currentUnderLock() const {
+  const std::lock_guard guard(lock_);
+  return temporary_ ? temporary_ : permanent_;
+}
+
+void SyncObject::setTemporary(std::shared_ptr<Payload> payload) noexcept {
+  if (!payload && !hasTemporary_) return;
+  const std::lock_guard guard(lock_);
+  hasTemporary_ = payload != nullptr;
+  temporary_.swap(payload);
+}
+
 void SyncObject::import(Device& device, const ImportSource& source, bool temporarily) {
-  std::shared_ptr<Payload> payload = importPayload(device.party(), use, source, temporarily);
-  if (!debugName.empty()) payload->setDebugName(debugName.c_str());
+  std::shared_ptr<Payload> payload = importPayload(device.party(), use_, source, temporarily);
+  if (!debugName_.empty()) payload->setDebugName(debugName_.c_str());
   device.queue().settle(); // As in destroy(), for the payload that is replaced.
-  temporary.reset();
-  (temporarily ? temporary : permanent) = std::move(payload);
+  if (!temporarily) permanent_ = std::exchange(payload, nullptr);
+  setTemporary(std::move(payload));
+}
+
+void SyncObject::setDebugName(const char* name) {
+  debugName_ = name != nullptr ? name : "";
+  current()->setDebugName(name);
 }
 
 LAVASYNC_HOT void requireWritable(const Payload& payload) {
@@ -56,9 +74,7 @@ using namespace lavasync;
 VkResult lavasync_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* info) {
   return guarded(handle, "vkSetDebugUtilsObjectNameEXT", [&](Device& device) {
     if (info->objectType == VK_OBJECT_TYPE_SEMAPHORE || info->objectType == VK_OBJECT_TYPE_FENCE) {
-      SyncObject& object = SyncObject::from(info->objectHandle);
-      object.debugName = info->pObjectName != nullptr ? info->pObjectName : "";
-      object.current()->setDebugName(info->pObjectName);
+      SyncObject::from(info->objectHandle).setDebugName(info->pObjectName);
     } else if (info->objectType == VK_OBJECT_TYPE_DEVICE_MEMORY) {
       Device::SharedMemory& memory = device.sharedMemory();
       const std::lock_guard guard(memory.lock);
@@ -80,8 +96,8 @@ VkResult lavasync_AcquireNextImage2KHR(VkDevice handle, const VkAcquireNextImage
     imageOnly.fence = VK_NULL_HANDLE;
     const VkResult result = mesa_AcquireNextImage2KHR(handle, &imageOnly, index);
     if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
-      if (forSemaphore) SyncObject::from(info->semaphore).temporary = std::move(forSemaphore);
-      if (forFence) SyncObject::from(info->fence).temporary = std::move(forFence);
+      if (forSemaphore) SyncObject::from(info->semaphore).setTemporary(std::move(forSemaphore));
+      if (forFence) SyncObject::from(info->fence).setTemporary(std::move(forFence));
     }
     return result;
   });

@@ -6,11 +6,11 @@
 
 namespace lavasync {
 
-struct SyncObject {
-  Use use = Use::BinarySemaphore;
-  std::shared_ptr<Payload> permanent;
-  std::shared_ptr<Payload> temporary;
-  std::string debugName; // Also given to the payloads that it imports later.
+// Any thread may use a semaphore while another's submit ends its temporary import, so payloads are shared, never lent.
+// Only an import replaces the permanent one, and the specification lets no other thread use the object during that.
+class SyncObject {
+public:
+  SyncObject(Use use, std::shared_ptr<Payload> payload) : use_(use), permanent_(std::move(payload)) {}
 
   template <typename VulkanHandle> static SyncObject& from(VulkanHandle handle) {
     return *reinterpret_cast<SyncObject*>(reinterpret_cast<std::byte*>(handle) + MESA_OBJECT_HEADER_SIZE);
@@ -21,9 +21,26 @@ struct SyncObject {
                       const ExportOptions& options);
   static void destroy(Device& device, const VkAllocationCallbacks* allocator, void* handle) noexcept;
 
-  [[nodiscard]] const std::shared_ptr<Payload>& current() const { return temporary ? temporary : permanent; }
-  // Throws Failure, and then has changed nothing.
+  [[nodiscard]] Use use() const { return use_; }
+  [[nodiscard]] const std::shared_ptr<Payload>& permanent() const { return permanent_; }
+  [[nodiscard]] std::shared_ptr<Payload> current() const { return hasTemporary_ ? currentUnderLock() : permanent_; }
+  // Null ends the temporary import.
+  void setTemporary(std::shared_ptr<Payload> payload) noexcept;
+
+  // Both throw Failure, and then have changed nothing.
   void import(Device& device, const ImportSource& source, bool temporarily);
+  // Also given to the payloads that it imports later.
+  void setDebugName(const char* name);
+
+private:
+  [[nodiscard]] std::shared_ptr<Payload> currentUnderLock() const;
+
+  Use use_;
+  std::atomic<bool> hasTemporary_{false};
+  std::shared_ptr<Payload> permanent_;
+  mutable Lock lock_;
+  std::shared_ptr<Payload> temporary_; // Under lock_.
+  std::string debugName_;
 };
 
 // Throws Cause::ReadOnly unless the payload may be signalled and reset.

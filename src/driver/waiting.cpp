@@ -38,8 +38,12 @@ LAVASYNC_HOT VkResult blockOnHost(Device& device, const char* who, const Wait& w
     queue.help();
     return poll(wait);
   };
-  if (timeout == 0) return done() ? VK_SUCCESS : timedOut(device, who, wait);
-  if (pauseUntil(history.pausing, done)) return VK_SUCCESS;
+  if (timeout == 0 ? done() : pauseUntil(history.pausing, done)) return VK_SUCCESS;
+  if (processIsExiting() && queue.progress()->value() != queue.submitted()) {
+    device.lose("the process is exiting, and Windows has ended the threads that would run the queue's work");
+    return VK_ERROR_DEVICE_LOST;
+  }
+  if (timeout == 0) return timedOut(device, who, wait);
   const Nanoseconds deadline = deadlineAfter(timeout);
   if (yieldUntil(history.yielding, deadline, done)) return VK_SUCCESS;
 
@@ -52,6 +56,11 @@ LAVASYNC_HOT VkResult blockOnHost(Device& device, const char* who, const Wait& w
   case WaitResult::Stopped: break;
   }
   return queue.quiesce();
+}
+
+VkResult waitForQueue(Device& device, const char* who, uint64_t serial, uint64_t timeout) {
+  return waitOnHost(device, who, 1, false, timeout,
+                    [&](uint32_t /*i*/) { return Awaited{device.queue().progress(), serial}; });
 }
 
 LAVASYNC_HOT bool blockOnQueue(Device& device, const Wait& wait, Parker& parker) noexcept {

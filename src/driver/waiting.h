@@ -14,17 +14,32 @@ VkResult blockOnHost(Device& device, const char* who, const Wait& wait, uint64_t
 // False if the device was lost first.
 bool blockOnQueue(Device& device, const Wait& wait, Parker& parker) noexcept;
 
-// `aim(i)` gives the i-th target. Returns VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
-template <typename Aim>
-VkResult waitOnHost(Device& device, const char* who, uint32_t count, bool any, uint64_t timeout, const Aim& aim) {
+// What a host wait is for. The wait shares the payload, which another thread may take from its semaphore meanwhile.
+struct Awaited {
+  std::shared_ptr<Payload> payload;
+  uint64_t value = 0;
+};
+
+// `awaited(i)` gives the i-th. Returns VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
+template <typename Get>
+VkResult waitOnHost(Device& device, const char* who, uint32_t count, bool any, uint64_t timeout, const Get& awaited) {
   if (device.lost()) return device.queue().quiesce();
-  std::array<Target, 4> few;
-  std::vector<Target> many(count > few.size() ? count : 0);
-  const Wait wait{{many.empty() ? few.data() : many.data(), count},
-                  any && count > 1,
-                  any && count > 1 ? kHostWaitsForAny : kHostWaitsForAll};
-  for (uint32_t i = 0; i < count; ++i) wait.targets[i] = aim(i);
-  return poll(wait) ? VK_SUCCESS : blockOnHost(device, who, wait, timeout);
+  const auto waitIn = [&](auto targets, auto owners) {
+    const Wait wait{{targets.data(), count}, any && count > 1, any && count > 1 ? kHostWaitsForAny : kHostWaitsForAll};
+    for (uint32_t i = 0; i < count; ++i) {
+      Awaited one = awaited(i);
+      targets[i] = one.payload->aim(one.value);
+      owners[i] = std::move(one.payload);
+    }
+    return poll(wait) ? VK_SUCCESS : blockOnHost(device, who, wait, timeout);
+  };
+  constexpr size_t kFew = 4;
+  using Owner = std::shared_ptr<Payload>;
+  return count <= kFew ? waitIn(std::array<Target, kFew>(), std::array<Owner, kFew>())
+                       : waitIn(std::vector<Target>(count), std::vector<Owner>(count));
 }
+
+// Waits until the queue has finished that many batches.
+VkResult waitForQueue(Device& device, const char* who, uint64_t serial, uint64_t timeout);
 
 } // namespace lavasync

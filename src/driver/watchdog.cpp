@@ -16,10 +16,27 @@ std::string inSeconds(Nanoseconds time) {
 
 } // namespace
 
+bool reportDoom(Device& device, Payload& payload, const std::string& reason, const std::string& details,
+                bool hopeless) {
+  const std::string message = reason + ": " + details;
+  if (hopeless && !device.settings().waitForDeadPeers) {
+    device.lose(message.c_str());
+    return false;
+  }
+  if (payload.isNews(reason)) {
+    device.logWarning(message +
+                      (hopeless ? "; the device is kept (LAVASYNC_DEAD_PEER)" : "; one of those may still end it"));
+  }
+  return true;
+}
+
 bool Watchdog::review(Nanoseconds waited) {
   if (std::ranges::none_of(wait_.targets, stuckOnPeer)) return true;
   const Verdict verdict = judge(wait_, clock_, deadline_ == kForever ? kForever : deadline_ + kReviewGrace);
-  if (verdict.doomed != nullptr) return giveUp(*verdict.doomed, waited, verdict.reason);
+  if (const Target* doomed = verdict.doomed; doomed != nullptr) {
+    if (!reportDoom(device_, *doomed->payload, verdict.reason, describe(*doomed, waited), verdict.hopeless))
+      return false;
+  }
 
   const Settings& settings = device_.settings();
   if (verdict.unpromised == nullptr) {

@@ -8,6 +8,11 @@ namespace lavasync {
 
 inline bool stuckOnPeer(const Target& target) { return !target.met && target.payload->shared(); }
 
+// Tells that a signal of the payload will never come. If that leaves a wait `hopeless` it loses the device, unless
+// LAVASYNC_DEAD_PEER says to wait; otherwise it warns once. Returns whether the device was spared.
+[[nodiscard]] bool reportDoom(Device& device, Payload& payload, const std::string& reason, const std::string& details,
+                              bool hopeless);
+
 class Watchdog final : public Supervisor {
 public:
   Watchdog(Device& device, const char* who, const Wait& wait, Sleeper& clock, Nanoseconds deadline)

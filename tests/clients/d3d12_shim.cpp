@@ -1,8 +1,6 @@
 #include "clients/d3d12_shim.h"
 
-#include "win32/direct3d.h"
-
-#include <span>
+#include <utility>
 #include <vector>
 
 namespace lavasync::tests {
@@ -47,16 +45,25 @@ HRESULT STDMETHODCALLTYPE openSharedHandleByName(ID3D12Device* /*device*/, LPCWS
   return *handle != nullptr ? S_OK : E_INVALIDARG;
 }
 
-// Every device shares one table of methods, so this reaches the driver's devices too.
-void patch(ID3D12Device* device) {
-  constexpr size_t kCreateSharedHandle = 31;
-  const std::span methods = std::span(*reinterpret_cast<void***>(device), kCreateSharedHandle + 3).last(3);
+HRESULT STDMETHODCALLTYPE getDeviceRemovedReason(ID3D12Device* /*device*/) { return DXGI_ERROR_DEVICE_HUNG; }
+
+constexpr size_t kCreateSharedHandle = 31;
+constexpr size_t kGetDeviceRemovedReason = 37;
+
+// Every device shares one table of methods, so this reaches the driver's devices too. Returns the old method.
+void* replaceMethod(ID3D12Device* device, size_t index, void* replacement) {
+  void*& method = (*reinterpret_cast<void***>(device))[index];
   DWORD protection = 0;
-  VirtualProtect(static_cast<void*>(methods.data()), methods.size_bytes(), PAGE_READWRITE, &protection);
-  methods[0] = reinterpret_cast<void*>(&createSharedHandle);
-  methods[1] = reinterpret_cast<void*>(&openSharedHandle);
-  methods[2] = reinterpret_cast<void*>(&openSharedHandleByName);
-  VirtualProtect(static_cast<void*>(methods.data()), methods.size_bytes(), protection, &protection);
+  VirtualProtect(static_cast<void*>(&method), sizeof method, PAGE_READWRITE, &protection);
+  void* old = std::exchange(method, replacement);
+  VirtualProtect(static_cast<void*>(&method), sizeof method, protection, &protection);
+  return old;
+}
+
+void patch(ID3D12Device* device) {
+  replaceMethod(device, kCreateSharedHandle, reinterpret_cast<void*>(&createSharedHandle));
+  replaceMethod(device, kCreateSharedHandle + 1, reinterpret_cast<void*>(&openSharedHandle));
+  replaceMethod(device, kCreateSharedHandle + 2, reinterpret_cast<void*>(&openSharedHandleByName));
 }
 
 } // namespace
@@ -72,5 +79,13 @@ void shimFenceSharingIfMissing() {
     return true;
   });
 }
+
+PretendedRemoval::PretendedRemoval(ID3D12Device* device, ID3D12Fence* fence)
+    : device_(device),
+      original_(replaceMethod(device, kGetDeviceRemovedReason, reinterpret_cast<void*>(&getDeviceRemovedReason))) {
+  fence->Signal(UINT64_MAX);
+}
+
+PretendedRemoval::~PretendedRemoval() { replaceMethod(device_, kGetDeviceRemovedReason, original_); }
 
 } // namespace lavasync::tests

@@ -65,18 +65,32 @@ TEST_F(RealFences, ServeBinarySemaphoresAndCanBeExportedAgain) {
   EXPECT_EQ(valueOf(gpu, again), 6U);
 }
 
-// Removing a device sets its fences to this value, which is all that the driver sees of it.
 TEST_F(RealFences, ARemovedDeviceEndsTheWaitWithDeviceLoss) {
   const Direct3dFence direct3d = Direct3dFence::make();
   std::future<VkResult> wait = blockedWait({import(direct3d), 1});
-  direct3d.fence->Signal(UINT64_MAX);
-  EXPECT_EQ(wait.get(), VK_ERROR_DEVICE_LOST);
-  EXPECT_TRUE(loggedOnce({"its Direct3D device was removed"}));
-
   Gpu poller;
   VkSemaphore polled = importSemaphore(poller, kTimeline, {kD3d12, duplicate(direct3d.handle.get()).release()});
+  const PretendedRemoval removal(direct3d.device.Get(), direct3d.fence.Get());
+  EXPECT_EQ(wait.get(), VK_ERROR_DEVICE_LOST);
+  EXPECT_TRUE(loggedOnce({"its Direct3D device was removed"}));
   uint64_t value = 0;
   EXPECT_EQ(poller.vkGetSemaphoreCounterValue(poller.device, polled, &value), VK_ERROR_DEVICE_LOST);
+}
+
+TEST_F(RealFences, TheLastValueOnAHealthyDeviceEndsEveryWait) {
+  for (const std::string_view from : {"the host", "the queue", "Direct3D"}) {
+    SCOPED_TRACE(from);
+    const Direct3dFence direct3d = Direct3dFence::make();
+    VkSemaphore semaphore = import(direct3d);
+    std::future<VkResult> wait = blockedWait({semaphore, 1});
+    if (from == "the host") signal(gpu, semaphore, UINT64_MAX);
+    if (from == "the queue") submit(gpu, {.signals = {{semaphore, UINT64_MAX}}});
+    if (from == "Direct3D") direct3d.fence->Signal(UINT64_MAX);
+    EXPECT_EQ(wait.get(), VK_SUCCESS);
+    await(gpu, submit(gpu, {.waits = {{semaphore, UINT64_MAX}}}));
+    EXPECT_EQ(valueOf(gpu, semaphore), UINT64_MAX);
+  }
+  EXPECT_TRUE(loggedOnce({"has reached UINT64_MAX"})) << "a signal from Direct3D might be a peer's removal";
 }
 
 TEST_F(RealFences, ANativeExportHasItsNameValueAndAttributes) {

@@ -16,6 +16,9 @@ inline void PrintTo(const Footprint& footprint, std::ostream* out) {
   *out << footprint.handles << " handles and " << footprint.views << " views";
 }
 
+// Long enough for a sleeping waiter to look several times at its payloads, and at who is alive.
+constexpr Nanoseconds kSeveralLooks = milliseconds(350);
+
 // One payload: exported here, and imported by a peer.
 struct Shared {
   VkSemaphore here = VK_NULL_HANDLE;

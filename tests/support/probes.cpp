@@ -31,6 +31,22 @@ void PageView::awaitSleepers(int count) const {
   eventually([&] { return std::popcount((*this)->counters.sleepers.load()) >= count; }, "a waiter goes to sleep");
 }
 
+ErrorPipe::ErrorPipe() {
+  SECURITY_ATTRIBUTES inherit{sizeof inherit, nullptr, TRUE};
+  HANDLE reading = nullptr;
+  HANDLE writing = nullptr;
+  require(CreatePipe(&reading, &writing, &inherit, 65536) != 0, "cannot make a pipe");
+  output_.reset(reading);
+  input_.reset(writing);
+}
+
+std::string ErrorPipe::text() const {
+  std::string text(4096, '\0');
+  DWORD size = 0;
+  PeekNamedPipe(output_.get(), text.data(), text.size(), &size, nullptr, nullptr);
+  return text.substr(0, size);
+}
+
 Nanoseconds cpuTimeOfThread() {
   FILETIME unused{};
   FILETIME kernel{};

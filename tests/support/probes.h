@@ -33,6 +33,19 @@ private:
   Section section_;
 };
 
+// Catches what a Peer prints on stderr.
+class ErrorPipe {
+public:
+  ErrorPipe();
+  // For PeerOptions::errorOutput.
+  [[nodiscard]] HANDLE input() const { return input_.get(); }
+  [[nodiscard]] std::string text() const;
+
+private:
+  Handle input_;
+  Handle output_;
+};
+
 // In steps of the system's clock tick.
 std::chrono::nanoseconds cpuTimeOfThread();
 

@@ -6,8 +6,6 @@ namespace lavasync::tests {
 namespace {
 
 constexpr Nanoseconds kNoticed = seconds(1);
-// Several of the driver's looks at who is alive.
-constexpr Nanoseconds kSeveralLooks = milliseconds(350);
 
 class Deaths : public Fixture {
 protected:
@@ -82,6 +80,44 @@ TEST_F(Deaths, ALivePromiseKeepsTheWaitAndEveryoneElseKeepsThePayload) {
   peer().run([=](Gpu& theirs) { gate.open(theirs); });
   EXPECT_EQ(tryWait(gpu, {shared.here, 5}), VK_SUCCESS);
   EXPECT_EQ(tryWait(gpu, {shared.here, 7}, kSeveralLooks), VK_TIMEOUT);
+}
+
+TEST_F(Deaths, AWaitForAnyGoesOnWhileOneTargetCanStillBeMet) {
+  const Shared frame = share(gpu, victim, kTimeline);
+  const Shared other = share(gpu, victim, kTimeline);
+  promise(victim, {frame.there, 1});
+  promise(victim, {other.there, 1});
+  victim.kill();
+  for (const VkFlags type : {0U, kOpaque}) {
+    VkSemaphore quit = makeSemaphore(gpu, kTimeline, {type});
+    EXPECT_EQ(tryWait(gpu, {{frame.here, 1}, {quit, 1}}, true, kSeveralLooks), VK_TIMEOUT);
+    signal(gpu, quit, 1);
+    EXPECT_EQ(tryWait(gpu, {{frame.here, 1}, {quit, 1}}, true), VK_SUCCESS);
+  }
+  EXPECT_TRUE(loggedOnce({died(), "may still end it"}));
+  EXPECT_EQ(tryWait(gpu, {{frame.here, 1}, {other.here, 1}}, true, kNoticed), VK_ERROR_DEVICE_LOST);
+  EXPECT_TRUE(loggedOnce({died()}));
+}
+
+TEST_F(Deaths, AWaitForAllIsLostWithItsFirstDoomedTarget) {
+  const Shared frame = share(gpu, victim, kTimeline);
+  promise(victim, {frame.there, 1});
+  victim.kill();
+  EXPECT_EQ(tryWait(gpu, {{makeSemaphore(gpu, kTimeline), 1}, {frame.here, 1}}, false, kNoticed), VK_ERROR_DEVICE_LOST);
+  EXPECT_TRUE(loggedOnce({died()}));
+}
+
+TEST_F(Deaths, OnRequestTheWaitsGoOnSoThatTheProgramCanRecover) {
+  const auto patient = gpuWith({{L"LAVASYNC_DEAD_PEER", L"wait"}});
+  const Shared frame = share(*patient, victim, kTimeline);
+  promise(victim, {frame.there, 1});
+  VkFence behind = submit(*patient, {.waits = {{frame.here, 1}}});
+  victim.kill();
+  for (int slice = 0; slice < 2; ++slice) EXPECT_EQ(tryWait(*patient, {frame.here, 1}, kSeveralLooks), VK_TIMEOUT);
+  requireBlocked(*patient, behind);
+  EXPECT_TRUE(logged(patient->takeMessages(), {died(), "LAVASYNC_DEAD_PEER"}));
+  signal(*patient, frame.here, 1);
+  EXPECT_EQ(tryWait(*patient, behind), VK_SUCCESS);
 }
 
 TEST_F(Deaths, AWaitAboveTheDeadPromiseGoesOn) {

@@ -73,15 +73,23 @@ TEST_P(Memory, BothSidesMapTheSameBytesAndImportChangesNone) {
   for (size_t i = 0; i < words.size(); ++i) ASSERT_EQ(words[i], 3 * (i + 1));
 }
 
-TEST_P(Memory, AGibibyteIsShared) {
-  constexpr VkDeviceSize kHuge = 1 << 30;
+TEST_P(Memory, MoreThanFourGibibytesAreShared) {
+  constexpr VkDeviceSize kHuge = VkDeviceSize{4352} << 20U;
   VkDeviceMemory memory = exportable(kHuge);
   peer().run([import = peer().receive(exportOf(gpu, memory, GetParam()))](Gpu& theirs) {
-    const std::span words = map(theirs, allocate(theirs, {.size = kHuge, .from = import}), kHuge);
-    for (size_t i = 0; i < words.size(); i += 1 << 16) words[words.size() - 1 - i] = i + 1;
+    VkDeviceMemory imported = allocate(theirs, {.size = kHuge, .from = import});
+    const std::span words = map(theirs, imported, kHuge);
+    for (size_t i = 0; i < words.size(); i += 1 << 20) words[i] = i + 1;
+    VkBuffer last = makeBuffer(theirs, kSize, import.type);
+    require(theirs.vkBindBufferMemory(theirs.device, last, imported, kHuge - kSize), "vkBindBufferMemory");
+    await(theirs, submit(theirs, {.commands = {theirs.record([&](VkCommandBuffer commands) {
+                                    theirs.vkCmdFillBuffer(commands, last, 0, kSize, 9);
+                                    barrier(theirs, commands, last);
+                                  })}}));
   });
   const std::span words = map(gpu, memory, kHuge);
-  for (size_t i = 0; i < words.size(); i += 1 << 16) ASSERT_EQ(words[words.size() - 1 - i], i + 1);
+  for (size_t i = 0; i < words.size(); i += 1 << 20) ASSERT_EQ(words[i], i + 1);
+  EXPECT_EQ(words.back(), 9U);
 }
 
 TEST_P(Memory, AnImportOutlivesTheExporterButAKmtNumberDoesNot) {
@@ -132,7 +140,7 @@ TEST_P(Memory, AnAllocationThatCannotBeHadFailsCleanlyAndFreeingLeavesNothing) {
   for (const VkDeviceSize size : {VkDeviceSize{1} << 50U, VK_WHOLE_SIZE}) {
     VkDeviceMemory memory = VK_NULL_HANDLE;
     EXPECT_EQ(tryAllocate(gpu, {.size = size, .as = {GetParam()}}, memory), VK_ERROR_OUT_OF_DEVICE_MEMORY);
-    EXPECT_TRUE(loggedOnce({"exceed maxMemoryAllocationSize"}));
+    EXPECT_TRUE(loggedOnce({"exceed the heap"}));
   }
   for (int round = 0; round < 200; ++round) {
     VkDeviceMemory memory = exportable();

@@ -4,10 +4,13 @@ subdir('leaks')
 subdir('presenting')
 subdir('upstream')
 
+on_detach = shared_module('on_detach', '../support/on_detach.cpp', name_prefix: '', override_options: strict)
+
 executable(
   'vulkan_tests',
   topics,
   'bad_input_test.cpp',
+  'checked_test.cpp',
   'cli_test.cpp',
   'd3d12_values_test.cpp',
   'death_test.cpp',
@@ -16,15 +19,18 @@ executable(
   'garbage_test.cpp',
   'import_test.cpp',
   'inspect_test.cpp',
+  'lifetime_test.cpp',
   'limits_test.cpp',
   'memory_matrix_test.cpp',
   'memory_test.cpp',
   'property_test.cpp',
+  'query_test.cpp',
   'report_test.cpp',
   'resource.cpp',
   'scenario_test.cpp',
   'security_test.cpp',
   'system_calls_test.cpp',
+  'teardown_test.cpp',
   'unshared_test.cpp',
   'wait_test.cpp',
   spirv.process(
@@ -42,5 +48,6 @@ executable(
   ),
   cpp_pch: '../support/pch/precompiled.h',
   dependencies: [fixture_dep, subproject('json').get_variable('json_dep')],
+  link_depends: on_detach,
   override_options: unoptimised,
 )

@@ -13,19 +13,11 @@ void giveName(Gpu& gpu, VkSemaphore semaphore, const char* name) {
 }
 
 std::string stderrAfterAMistake(const std::map<std::wstring, std::wstring>& environment) {
-  SECURITY_ATTRIBUTES inherit{sizeof inherit, nullptr, TRUE};
-  HANDLE reading = nullptr;
-  HANDLE writing = nullptr;
-  CreatePipe(&reading, &writing, &inherit, 65536);
-  const Handle reader(reading);
-  const Handle writer(writing);
-  Peer({.environment = environment, .errorOutput = writing}).run([](Gpu& gpu) {
+  const ErrorPipe pipe;
+  Peer({.environment = environment, .errorOutput = pipe.input()}).run([](Gpu& gpu) {
     tryImport(gpu, makeSemaphore(gpu, kBinary), {kOpaque});
   });
-  std::string text(4096, '\0');
-  DWORD size = 0;
-  PeekNamedPipe(reading, text.data(), text.size(), &size, nullptr, nullptr);
-  return text.substr(0, size);
+  return pipe.text();
 }
 
 TEST_F(Reports, ReachStderrOnlyWhenAsked) {

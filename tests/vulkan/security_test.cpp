@@ -10,10 +10,8 @@ namespace {
 class Security : public Fixture {
 protected:
   VkSemaphore makeNamed(const Name& name, const wchar_t* descriptor) {
-    SECURITY_ATTRIBUTES attributes{sizeof attributes, nullptr, FALSE};
-    ConvertStringSecurityDescriptorToSecurityDescriptorW(descriptor, SDDL_REVISION_1, &attributes.lpSecurityDescriptor,
-                                                         nullptr);
-    const LocalMemory owner(attributes.lpSecurityDescriptor);
+    const LocalMemory security = securityDescriptor(descriptor);
+    const SECURITY_ATTRIBUTES attributes{sizeof attributes, security.get(), FALSE};
     return makeSemaphore(gpu, kTimeline, {kOpaque, name, 0, &attributes});
   }
 
@@ -52,10 +50,39 @@ TEST_F(Security, AReadOnlyHandleAllowsWaitsAlone) {
   binary.close();
 }
 
-TEST_F(Security, WritesToReadOnlyMemoryNeitherFaultNorArrive) {
+TEST_F(Security, AReadOnlyHandleCannotBeDuplicatedToAWritableOne) {
+  const Export readOnly{.types = kOpaque, .access = GENERIC_READ};
+  for (const Import& import : {exportOf(gpu, makeSemaphore(gpu, kTimeline, readOnly), kOpaque),
+                               exportOf(gpu, makeFence(gpu, readOnly), kOpaque),
+                               exportOf(gpu, allocate(gpu, {.size = 4096, .as = readOnly}), kOpaque)}) {
+    const Handle handle(import.handle);
+    EXPECT_NO_THROW(duplicate(handle.get(), SECTION_MAP_READ));
+    for (const DWORD access : std::array<DWORD, 3>{SECTION_MAP_WRITE, GENERIC_WRITE, GENERIC_ALL}) {
+      EXPECT_THROW(duplicate(handle.get(), access), Failure) << access;
+    }
+  }
+}
+
+TEST_F(Security, AnExportStepsOverWhateverHasTheNextKmtNames) {
+  uint32_t number = HandleToULong(exportOf(gpu, makeSemaphore(gpu, kTimeline, {kKmt}), kKmt).handle);
+  const auto nextName = [&] {
+    number = 0x40000000U | ((number + 64) & 0x3fffffffU);
+    return L"Local\\lavasync-kmt-" + widen(hex(number));
+  };
+  const LocalMemory denied = securityDescriptor(L"D:(D;;GA;;;WD)");
+  const std::optional<Section> closed = Section::create(4096, nextName(), denied.get());
+  const std::optional<Section> open = Section::create(4096, nextName(), nullptr);
+  const Handle event(CreateEventW(nullptr, FALSE, FALSE, nextName().c_str()));
+  ASSERT_TRUE(closed && open && event);
+  nextName();
+  EXPECT_EQ(HandleToULong(exportOf(gpu, makeSemaphore(gpu, kTimeline, {kKmt}), kKmt).handle), number);
+}
+
+TEST_F(Security, WritesToReadOnlyMemoryNeitherFaultNorArriveAndTheImportSaysSo) {
   VkDeviceMemory memory = allocate(gpu, {.size = 4096, .as = {.types = kOpaque, .access = GENERIC_READ}});
   const std::span original = map(gpu, memory, 4096);
   const std::span imported = map(gpu, allocate(gpu, {.size = 4096, .from = exportOf(gpu, memory, kOpaque)}), 4096);
+  EXPECT_TRUE(loggedOnce({"no write access", "stops being shared"}));
   original[0] = 5;
   EXPECT_EQ(imported[0], 5U);
   imported[0] = 6;

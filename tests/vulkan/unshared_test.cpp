@@ -20,13 +20,6 @@ TEST_F(Unshared, SemaphoresAndFencesOrderWorkAndNeedNoKernelObject) {
   EXPECT_EQ(Footprint::now(), before);
 }
 
-TEST_F(Unshared, TheDllStaysLoadedForTheRasterizerThreadsThatOutliveAnInstance) {
-  EXPECT_TRUE(Peer().run([] {
-    std::make_unique<Gpu>().reset();
-    return GetModuleHandleW(L"vulkan_lvp.dll") != nullptr;
-  }));
-}
-
 TEST_F(Unshared, EventsGoBothWays) {
   const Gate gate = Gate::make(gpu);
   VkEvent answer = Gate::make(gpu).event;
@@ -38,46 +31,6 @@ TEST_F(Unshared, EventsGoBothWays) {
   gate.open(gpu);
   await(gpu, done);
   EXPECT_EQ(gpu.vkGetEventStatus(gpu.device, answer), VK_EVENT_SET);
-}
-
-TEST_F(Unshared, ReadingQueriesBlocksOnlyWhenAsked) {
-  VkQueryPool pool =
-      gpu.make(gpu.vkCreateQueryPool, gpu.vkDestroyQueryPool,
-               VkQueryPoolCreateInfo{VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, 0, VK_QUERY_TYPE_TIMESTAMP, 1});
-  VkSemaphore semaphore = makeSemaphore(gpu, kTimeline, {kOpaque});
-  submit(gpu, {{{semaphore, 1}}, {gpu.record([&](VkCommandBuffer commands) {
-                 gpu.vkCmdResetQueryPool(commands, pool, 0, 1);
-                 gpu.vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, pool, 0);
-               })}});
-  uint64_t time = 0;
-  const auto read = [&](VkQueryResultFlags flags) {
-    return gpu.vkGetQueryPoolResults(gpu.device, pool, 0, 1, sizeof time, &time, sizeof time,
-                                     flags | VK_QUERY_RESULT_64_BIT);
-  };
-  EXPECT_EQ(read(0), VK_NOT_READY);
-  auto waiting = std::async(std::launch::async, read, VK_QUERY_RESULT_WAIT_BIT);
-  EXPECT_EQ(waiting.wait_for(kGlance), std::future_status::timeout);
-  signal(gpu, semaphore, 1);
-  EXPECT_EQ(waiting.get(), VK_SUCCESS);
-  EXPECT_NE(time, 0U);
-
-  requireBlocked(gpu, submit(gpu, {.waits = {{semaphore, 2}}}));
-  EXPECT_EQ(read(VK_QUERY_RESULT_WAIT_BIT), VK_SUCCESS) << "later work is no reason to block";
-  signal(gpu, semaphore, 2);
-}
-
-TEST_F(Unshared, AnAccelerationStructuresQueryIsNotReadyBehindAWait) {
-  VkQueryPool pool = gpu.make(gpu.vkCreateQueryPool, gpu.vkDestroyQueryPool,
-                              VkQueryPoolCreateInfo{VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, 0,
-                                                    VK_QUERY_TYPE_ACCELERATION_STRUCTURE_COMPACTED_SIZE_KHR, 1});
-  VkSemaphore semaphore = makeSemaphore(gpu, kTimeline);
-  submit(gpu, {.waits = {{semaphore, 1}}});
-  std::array<uint32_t, 2> answer{7, 7};
-  EXPECT_EQ(gpu.vkGetQueryPoolResults(gpu.device, pool, 0, 1, sizeof answer, answer.data(), sizeof answer,
-                                      VK_QUERY_RESULT_WITH_AVAILABILITY_BIT),
-            VK_NOT_READY);
-  EXPECT_EQ(answer, (std::array<uint32_t, 2>{7, 0}));
-  signal(gpu, semaphore, 1);
 }
 
 TEST_F(Unshared, AWin32SwapchainPresents) {
