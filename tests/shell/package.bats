@@ -58,8 +58,12 @@ setup_file() { unpack; }
   run -1 "$root/packaging/action.sh" "$(basename "$zip")"
 }
 
-@test "the patches change fewer than 300 lines" {
-  cat "$root"/subprojects/packagefiles/mesa/*.patch | git apply --numstat >changes
+@test "the hook changes fewer than 300 lines, and no fix knows of it" {
+  cd "$root/subprojects/packagefiles/mesa"
+  hook=$(grep -liE '^\+.*(lvp_lavasync|lavasync_)' ./*.patch)
+  [[ $hook == ./*-hand-synchronization-*.patch && $hook != *$'\n'* ]]
+  cd "$BATS_TEST_TMPDIR"
+  git apply --numstat "$root/subprojects/packagefiles/mesa/$hook" >changes
   total=$(awk '{ sum += $1 + $2 } END { print sum }' changes)
   ((total > 0 && total < 300))
 }

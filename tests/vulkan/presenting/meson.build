@@ -1,2 +1,2 @@
 # Surfaces and swapchains.
-topics += files()
+topics += files('resources_test.cpp', 'stage.cpp', 'swapchain_test.cpp', 'window_test.cpp')
