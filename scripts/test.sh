@@ -2,7 +2,7 @@
 # test.sh [SUITE...]: builds what is missing, runs the suites (default: all), and ends with "N passed, N failed".
 # GTEST_FILTER narrows the suites that use GoogleTest.
 source "$(dirname "$0")/common.sh"
-all=(lint protocol release checked exhaustion dxvk d3d12 soak shell)
+all=(lint protocol release checked exhaustion dxvk d3d12 wine soak shell)
 results=$build/test-results
 programs=$build/release/tests
 
@@ -59,6 +59,13 @@ test_dxvk() {
 }
 
 test_d3d12() { googletest d3d12 "$dist/lavasync-wine" "$programs/clients/d3d12_tests.exe"; }
+
+# Each of the program's checks counts. It skips what a device lacks, and ours must lack none of it.
+test_wine() {
+  step wine-tests
+  counted wine 'Test succeeded\s*$' 'Test failed|Test succeeded inside|Tests skipped|unhandled exception' \
+    env WINETEST_REPORT_SUCCESS=1 "$dist/lavasync-wine" "$build/wine-tests/vulkan.exe"
+}
 
 test_soak() {
   local soak=("$dist/lavasync-wine" "$programs/soak/soak.exe" --kills 40 --hand-offs 400000)

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # unpack.sh NAME...: lays out each subproject as Meson would from its wrap: source, overlay, patches.
+# A wrap with debian_members gets only the archive's files that match those patterns.
 source "$(dirname "$0")/common.sh"
 files=$root/subprojects/packagefiles
 
@@ -13,7 +14,8 @@ for name; do
   rm -rf "$target.partial"
   into=$target.partial/$(wrap "$name" debian_as)
   mkdir -p "$into"
-  tar xf "$archive" -C "$into" --strip-components=1 --no-same-owner --touch
+  read -ra members <<<"$(wrap "$name" debian_members)"
+  tar xf "$archive" -C "$into" --strip-components=1 --no-same-owner --touch --wildcards "${members[@]}"
   [[ -z $(wrap "$name" patch_directory) ]] || cp -r "$files/$name/." "$target.partial/"
   for diff in $(wrap "$name" diff_files | tr , ' '); do
     patch -d "$target.partial" -p1 --quiet --fuzz=0 <"$files/$diff"
