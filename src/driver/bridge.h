@@ -23,9 +23,9 @@ extern "C" {
   X(GetPhysicalDeviceImageFormatProperties2)
 
 #define LAVASYNC_DEVICE_ENTRY_POINTS(X)                                                                                \
-  X(AcquireNextImage2KHR) X(AllocateMemory) X(CreateFence) X(CreateSemaphore) X(DestroyBuffer) X(DestroyBufferView)    \
-  X(DestroyDevice) X(DestroyFence) X(DestroyImageView) X(DestroyPipeline) X(DestroyQueryPool) X(DestroySampler)        \
-  X(DestroySemaphore) X(DestroyShaderEXT) X(FreeMemory) X(GetFenceStatus) X(GetFenceWin32HandleKHR)                    \
+  X(AcquireNextImage2KHR) X(AllocateMemory) X(CreateFence) X(CreateSemaphore) X(CreateSwapchainKHR) X(DestroyBuffer)   \
+  X(DestroyBufferView) X(DestroyDevice) X(DestroyFence) X(DestroyImageView) X(DestroyPipeline) X(DestroyQueryPool)     \
+  X(DestroySampler) X(DestroySemaphore) X(DestroyShaderEXT) X(FreeMemory) X(GetFenceStatus) X(GetFenceWin32HandleKHR)  \
   X(GetMemoryWin32HandleKHR) X(GetMemoryWin32HandlePropertiesKHR) X(GetQueryPoolResults) X(GetSemaphoreCounterValue)   \
   X(GetSemaphoreWin32HandleKHR) X(ImportFenceWin32HandleKHR) X(ImportSemaphoreWin32HandleKHR) X(QueueBindSparse)       \
   X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) X(ResetFences) X(SetDebugUtilsObjectNameEXT) X(SignalSemaphore)      \
@@ -33,11 +33,11 @@ extern "C" {
 
 /* Mesa's own entry points that the driver calls, as mesa_<name>, and the prefix of each in Mesa. */
 #define LAVASYNC_MESA_ENTRY_POINTS(X)                                                                                  \
-  X(wsi, AcquireNextImage2KHR) X(lvp, AllocateMemory) X(lvp, CreateDevice) X(lvp, DestroyBuffer)                       \
-  X(lvp, DestroyBufferView) X(lvp, DestroyDevice) X(lvp, DestroyImageView) X(lvp, DestroyInstance)                     \
-  X(lvp, DestroyPipeline) X(lvp, DestroyQueryPool) X(lvp, DestroySampler) X(lvp, DestroyShaderEXT) X(lvp, FreeMemory)  \
-  X(lvp, GetPhysicalDeviceExternalBufferProperties) X(lvp, GetPhysicalDeviceImageFormatProperties2)                    \
-  X(lvp, GetQueryPoolResults) X(vk_common, SetDebugUtilsObjectNameEXT)
+  X(wsi, AcquireNextImage2KHR) X(lvp, AllocateMemory) X(lvp, CreateDevice) X(wsi, CreateSwapchainKHR)                  \
+  X(lvp, DestroyBuffer) X(lvp, DestroyBufferView) X(lvp, DestroyDevice) X(lvp, DestroyImageView)                       \
+  X(lvp, DestroyInstance) X(lvp, DestroyPipeline) X(lvp, DestroyQueryPool) X(lvp, DestroySampler)                      \
+  X(lvp, DestroyShaderEXT) X(lvp, FreeMemory) X(lvp, GetPhysicalDeviceExternalBufferProperties)                        \
+  X(lvp, GetPhysicalDeviceImageFormatProperties2) X(lvp, GetQueryPoolResults) X(vk_common, SetDebugUtilsObjectNameEXT)
 // clang-format on
 
 #define LAVASYNC_DECLARE_OURS(name) __typeof__(*(PFN_vk##name)0) lavasync_##name;

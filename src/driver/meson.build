@@ -11,6 +11,7 @@ driver = static_library(
   'semaphore.cpp',
   'settings.cpp',
   'submit.cpp',
+  'swapchain.cpp',
   'sync_object.cpp',
   'teardown.cpp',
   'waiting.cpp',

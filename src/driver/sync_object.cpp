@@ -84,21 +84,3 @@ VkResult lavasync_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtils
     return mesa_SetDebugUtilsObjectNameEXT(handle, info);
   });
 }
-
-// A software swapchain's image is ready when it is acquired, so the signal is a temporary payload that is already set.
-VkResult lavasync_AcquireNextImage2KHR(VkDevice handle, const VkAcquireNextImageInfoKHR* info, uint32_t* index) {
-  return guarded(handle, "vkAcquireNextImageKHR", [&](Device& device) {
-    if (device.lost()) return VK_ERROR_DEVICE_LOST;
-    auto forSemaphore = info->semaphore != VK_NULL_HANDLE ? makeUnsharedPayload(Use::BinarySemaphore, 1) : nullptr;
-    auto forFence = info->fence != VK_NULL_HANDLE ? makeUnsharedPayload(Use::Fence, 1) : nullptr;
-    VkAcquireNextImageInfoKHR imageOnly = *info;
-    imageOnly.semaphore = VK_NULL_HANDLE;
-    imageOnly.fence = VK_NULL_HANDLE;
-    const VkResult result = mesa_AcquireNextImage2KHR(handle, &imageOnly, index);
-    if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
-      if (forSemaphore) SyncObject::from(info->semaphore).setTemporary(std::move(forSemaphore));
-      if (forFence) SyncObject::from(info->fence).setTemporary(std::move(forFence));
-    }
-    return result;
-  });
-}

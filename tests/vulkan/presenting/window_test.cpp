@@ -81,6 +81,7 @@ TEST_F(Win32Surface, AMinimisedWindowHasNoAreaUntilItIsRestored) {
 TEST_F(Win32Surface, ASwapchainWithNoAreaIsRefused) {
   ShowWindow(window.handle(), SW_MINIMIZE);
   EXPECT_EQ(tryMakeSwapchain(gpu, swapchainInfo(surface, {0, 0})), VK_ERROR_INITIALIZATION_FAILED);
+  EXPECT_TRUE(logged(gpu.takeMessages(), {"no area"}));
 }
 
 TEST_F(Win32Surface, AHiddenWindowTakesFrames) {
@@ -113,6 +114,7 @@ TEST_F(Win32Surface, OneWithNoWindowHasAnEmptyRectangleAndGetsNoSwapchain) {
               VK_ERROR_SURFACE_LOST_KHR);
     EXPECT_EQ(presentRectangle(lost), VkExtent2D{});
     EXPECT_EQ(tryMakeSwapchain(gpu, swapchainInfo(lost)), VK_ERROR_SURFACE_LOST_KHR);
+    EXPECT_TRUE(logged(gpu.takeMessages(), {"window does not exist"}));
   }
 }
 
@@ -142,8 +144,10 @@ TEST_F(Win32Surface, APresentToSeveralGivesEachResultAndReturnsTheGravest) {
 TEST_F(Win32Surface, AWindowHasOneSwapchainThatIsNotRetired) {
   const Swapchain first(gpu, swapchainInfo(surface));
   EXPECT_EQ(tryMakeSwapchain(gpu, swapchainInfo(surface)), VK_ERROR_NATIVE_WINDOW_IN_USE_KHR);
+  EXPECT_TRUE(logged(gpu.takeMessages(), {"the window has a swapchain"}));
   EXPECT_EQ(tryMakeSwapchain(gpu, swapchainInfo(windowSurface(gpu, window.handle()))),
             VK_ERROR_NATIVE_WINDOW_IN_USE_KHR);
+  EXPECT_TRUE(logged(gpu.takeMessages(), {"the window has a swapchain"}));
   expectFrame(first, VK_SUCCESS, 1);
 
   VkSwapchainCreateInfoKHR successor = swapchainInfo(surface);
