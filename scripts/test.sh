@@ -2,7 +2,7 @@
 # test.sh [SUITE...]: builds what is missing, runs the suites (default: all), and ends with "N passed, N failed".
 # GTEST_FILTER narrows the suites that use GoogleTest.
 source "$(dirname "$0")/common.sh"
-all=(lint protocol release checked exhaustion dxvk d3d12 wine soak shell)
+all=(lint protocol release sse4.1 exhaustion dxvk d3d12 wine soak shell checked)
 results=$build/test-results
 programs=$build/release/tests
 
@@ -32,14 +32,19 @@ test_protocol() {
     "$build/native/tests/emul/fuzz_page" -seed=1 -runs=100000 -timeout=10 "-artifact_prefix=$results/"
 }
 
-vulkan_tests() {
-  googletest "$1" "$2/lavasync-wine" "$programs/vulkan/vulkan_tests.exe" "--gtest_filter=${GTEST_FILTER:-*}-Exhaustion.*"
-}
-test_release() { vulkan_tests release "$dist"; }
+# vulkan_tests NAME FOLDER FILTER
+vulkan_tests() { googletest "$1" "$2/lavasync-wine" "$programs/vulkan/vulkan_tests.exe" "--gtest_filter=$3"; }
+test_release() { vulkan_tests release "$dist" "${GTEST_FILTER:-*}-Exhaustion.*:Checked.*"; }
 test_checked() {
   step compile checked
   step dist checked checked
-  vulkan_tests checked "$build/dist/checked"
+  vulkan_tests checked "$build/dist/checked" "${GTEST_FILTER:-*}-Exhaustion.*"
+}
+
+# The tests that run shaders, on a CPU model with neither AVX nor F16C.
+test_sse4.1() {
+  GALLIUM_OVERRIDE_CPU_CAPS=sse4.1 vulkan_tests sse4.1 "$dist" "${GTEST_FILTER:-$(printf '%s*:' Halves Leftover \
+    BindPoints StageMask Planes Planar MemoryMatrix Bindings Shading Multisampling Attachments CodeThatIsNotReached)}"
 }
 
 test_exhaustion() {

@@ -43,8 +43,8 @@ void keepLoaded() {
                      reinterpret_cast<const wchar_t*>(&kHandleTypes), &self);
 }
 
-void describeMemory(VkExternalMemoryHandleTypeFlagBits type, bool sparse, VkExternalMemoryProperties& properties) {
-  if (sparse || !findHandleType(&HandleTypeRow::memory, type)) return;
+void describeMemory(VkExternalMemoryHandleTypeFlagBits type, VkExternalMemoryProperties& properties) {
+  if (!findHandleType(&HandleTypeRow::memory, type)) return;
   properties = {VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, type, type};
 }
 
@@ -93,8 +93,8 @@ void lavasync_GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice physica
                                                         const VkPhysicalDeviceExternalBufferInfo* info,
                                                         VkExternalBufferProperties* properties) {
   mesa_GetPhysicalDeviceExternalBufferProperties(physicalDevice, info, properties);
-  describeMemory(info->handleType, (info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT) != 0,
-                 properties->externalMemoryProperties);
+  if ((info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT) != 0) return;
+  describeMemory(info->handleType, properties->externalMemoryProperties);
 }
 
 VkResult lavasync_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physicalDevice,
@@ -106,15 +106,14 @@ VkResult lavasync_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physi
   if (result != VK_SUCCESS || asked == nullptr || asked->handleType == 0) return result;
 
   // Lavapipe succeeds for every handle type, which programs take to mean that, say, Direct3D textures can be imported.
-  const bool sparse = (info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) != 0;
   if (asked->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT &&
-      (sparse || !findHandleType(&HandleTypeRow::memory, asked->handleType))) {
+      !findHandleType(&HandleTypeRow::memory, asked->handleType)) {
     properties->imageFormatProperties = {};
     return VK_ERROR_FORMAT_NOT_SUPPORTED;
   }
   for (auto* link = static_cast<VkBaseOutStructure*>(properties->pNext); link != nullptr; link = link->pNext) {
     if (link->sType == VK_STRUCTURE_TYPE_EXTERNAL_IMAGE_FORMAT_PROPERTIES) {
-      describeMemory(asked->handleType, sparse,
+      describeMemory(asked->handleType,
                      reinterpret_cast<VkExternalImageFormatProperties*>(link)->externalMemoryProperties);
     }
   }

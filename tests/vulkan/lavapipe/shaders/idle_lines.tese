@@ -1,0 +1,4 @@
+#version 460
+layout(isolines) in;
+
+void main() {}
