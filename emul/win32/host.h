@@ -1,4 +1,4 @@
-// What the devices of one process have in common. It goes with the last of them, so an unloaded driver leaves nothing.
+// What the devices of one process have in common. It goes with the last of them.
 #pragma once
 
 #include "win32/directory.h"

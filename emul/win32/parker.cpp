@@ -5,6 +5,7 @@
 
 #include <mutex>
 #include <random>
+#include <tuple>
 
 namespace lavasync {
 namespace {
@@ -18,6 +19,14 @@ constexpr uint64_t kSessionOnly = 1;
 std::wstring eventName(uint64_t token) {
   return ((token & kSessionOnly) != 0 ? L"Local\\lavasync-wake-" : L"Global\\lavasync-wake-") + widen(hex(token));
 }
+
+// Events that may not be closed and whose Parker has gone. It has no destructor to run.
+struct SpareEvents {
+  Lock lock;
+  size_t count = 0;
+  std::array<std::pair<HANDLE, uint64_t>, 64> all{};
+};
+constinit SpareEvents spareEvents;
 
 class ThisProcessAlone final : public System {
 public:
@@ -38,6 +47,12 @@ uint64_t randomNumber() {
   return std::max<uint64_t>(state.fetch_add(1) * 0x9e3779b97f4a7c15, 2);
 }
 
+Parker::~Parker() {
+  if (event_ == nullptr || owner_) return;
+  const std::lock_guard guard(spareEvents.lock);
+  if (spareEvents.count < spareEvents.all.size()) spareEvents.all[spareEvents.count++] = {event_, token_};
+}
+
 uint64_t Parker::token(bool shared) noexcept {
   if (!shared) return reinterpret_cast<uintptr_t>(this);
   try {
@@ -50,6 +65,10 @@ uint64_t Parker::token(bool shared) noexcept {
 }
 
 void Parker::createEvent() {
+  if (const std::lock_guard guard(spareEvents.lock); spareEvents.count != 0) {
+    std::tie(event_, token_) = spareEvents.all[--spareEvents.count];
+    return;
+  }
   const LocalMemory descriptor = securityDescriptor(kEventSecurity);
   if (!descriptor) return;
   SECURITY_ATTRIBUTES attributes{sizeof attributes, descriptor.get(), FALSE};

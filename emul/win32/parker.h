@@ -16,6 +16,8 @@ namespace lavasync {
 
 class Parker final : public Sleeper {
 public:
+  ~Parker() override;
+
   [[nodiscard]] uint64_t token(bool shared) noexcept override;
   void sleep(Nanoseconds atMost) noexcept override;
   [[nodiscard]] Nanoseconds now() noexcept override;
@@ -28,6 +30,7 @@ public:
   // The event, after token(true) has succeeded.
   [[nodiscard]] HANDLE event() const { return event_; }
   // For an event that Direct3D has been asked to set: the request cannot be withdrawn, so the handle must stay valid.
+  // It passes to a later Parker.
   void neverCloseEvent() { static_cast<void>(owner_.release()); }
 
 private:

@@ -8,6 +8,7 @@ driver = static_library(
   'physical_device.cpp',
   'queries.cpp',
   'queue.cpp',
+  'recursive_mutex.cpp',
   'semaphore.cpp',
   'settings.cpp',
   'submit.cpp',
@@ -26,6 +27,7 @@ driver = static_library(
 driver_dep = declare_dependency(
   include_directories: src_includes,
   link_with: driver,
+  link_args: ['-Wl,--wrap=pthread_mutex_lock,--wrap=pthread_mutex_trylock,--wrap=pthread_mutex_unlock'],
   sources: version_resources['vulkan_lvp.dll'],
   dependencies: emul_dep.partial_dependency(links: true, link_args: true),
 )

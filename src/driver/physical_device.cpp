@@ -36,8 +36,8 @@ NativeExport nativeExport() noexcept {
 }
 
 // A thread that was stopped under the loader lock exits later, and would crash the program if the loader had unloaded
-// this DLL after vkDestroyInstance.
-void keepLoaded() {
+// this DLL after vkDestroyInstance. Nor do the C++ runtime and LLVM give back on unloading all that they took.
+[[gnu::constructor]] void keepLoaded() {
   HMODULE self = nullptr;
   GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS,
                      reinterpret_cast<const wchar_t*>(&kHandleTypes), &self);
@@ -52,7 +52,6 @@ void describeMemory(VkExternalMemoryHandleTypeFlagBits type, VkExternalMemoryPro
 
 void lavasync_identify(uint32_t driverVersion, char* driverInfo, uint8_t* driverUuid, uint8_t* deviceLuid,
                        VkBool32* deviceLuidValid) {
-  keepLoaded();
   const size_t length = std::strlen(driverInfo);
   static_cast<void>(
       std::snprintf(driverInfo + length, VK_MAX_DRIVER_INFO_SIZE - length, " lavasync " LAVASYNC_VERSION));

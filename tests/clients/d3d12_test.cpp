@@ -4,6 +4,7 @@
 #include "cli/scenarios.h"
 #include "clients/d3d12_shim.h"
 #include "support/fixture.h"
+#include "win32/parker.h"
 
 #include <cstring>
 
@@ -91,6 +92,19 @@ TEST_F(RealFences, TheLastValueOnAHealthyDeviceEndsEveryWait) {
     EXPECT_EQ(valueOf(gpu, semaphore), UINT64_MAX);
   }
   EXPECT_TRUE(loggedOnce({"has reached UINT64_MAX"})) << "a signal from Direct3D might be a peer's removal";
+}
+
+// Wine's Direct3D keeps a device of this driver, and so its Parkers, alive. This one is the test's own.
+TEST(Parkers, AnEventThatDirect3dMayStillSetServesTheNextDevice) {
+  const auto eventOfOneDevice = [] {
+    Parker parker;
+    require(parker.token(true) != 0, "there is no event");
+    parker.neverCloseEvent();
+    return parker.event();
+  };
+  HANDLE first = eventOfOneDevice();
+  EXPECT_TRUE(SetEvent(first));
+  EXPECT_EQ(eventOfOneDevice(), first);
 }
 
 TEST_F(RealFences, ANativeExportHasItsNameValueAndAttributes) {

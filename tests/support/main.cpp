@@ -5,8 +5,8 @@ namespace {
 
 class Deadline : public testing::EmptyTestEventListener {
   void OnTestStart(const testing::TestInfo& /*test*/) override {
-    constexpr DWORD kMilliseconds = 180'000;
-    CreateTimerQueueTimer(&timer_, nullptr, expire, nullptr, kMilliseconds, 0, WT_EXECUTEONLYONCE);
+    const DWORD minutes = lavasync::environmentVariable(L"LAVASYNC_TEST_ROUNDS").empty() ? 3 : 45;
+    CreateTimerQueueTimer(&timer_, nullptr, expire, nullptr, minutes * 60'000, 0, WT_EXECUTEONLYONCE);
   }
   void OnTestEnd(const testing::TestInfo& /*test*/) override { DeleteTimerQueueTimer(nullptr, timer_, nullptr); }
 
