@@ -123,16 +123,16 @@ TEST_F(Queries, AnAccelerationStructuresIsAvailableFromItsWriteToItsReset) {
   Gpu rays({.deviceExtensions = {"VK_KHR_acceleration_structure", "VK_KHR_deferred_host_operations"},
             .features = &features});
   constexpr VkQueryType kType = VK_QUERY_TYPE_ACCELERATION_STRUCTURE_COMPACTED_SIZE_KHR;
-  constexpr VkDeviceSize kSize = 1024;
+  constexpr VkDeviceSize kBytes = 1024;
   VkBuffer storage = rays.make(rays.vkCreateBuffer, rays.vkDestroyBuffer,
-                               VkBufferCreateInfo{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, kSize,
+                               VkBufferCreateInfo{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, kBytes,
                                                   VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR |
                                                       VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT});
   back(rays, storage);
   VkAccelerationStructureKHR structure = rays.make(
       LAVASYNC_VK(rays, vkCreateAccelerationStructureKHR), LAVASYNC_VK(rays, vkDestroyAccelerationStructureKHR),
       VkAccelerationStructureCreateInfoKHR{
-          .sType = VK_STRUCTURE_TYPE_ACCELERATION_STRUCTURE_CREATE_INFO_KHR, .buffer = storage, .size = kSize});
+          .sType = VK_STRUCTURE_TYPE_ACCELERATION_STRUCTURE_CREATE_INFO_KHR, .buffer = storage, .size = kBytes});
   const Query query(rays, kType);
   const auto expect = [&](VkResult result, const Words& words) {
     EXPECT_EQ(query.read(0), std::pair(result, words));
@@ -145,7 +145,7 @@ TEST_F(Queries, AnAccelerationStructuresIsAvailableFromItsWriteToItsReset) {
                     LAVASYNC_VK(rays, vkCmdWriteAccelerationStructuresPropertiesKHR)(commands, 1, &structure, kType,
                                                                                      query.pool(), 0);
                   })}});
-    expect(VK_SUCCESS, {kSize, 1, kUntouched, kUntouched});
+    expect(VK_SUCCESS, {kBytes, 1, kUntouched, kUntouched});
     if (onHost) {
       LAVASYNC_VK(rays, vkResetQueryPool)(rays.device, query.pool(), 0, 1);
     } else {

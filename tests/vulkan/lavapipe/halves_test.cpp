@@ -18,7 +18,7 @@ using Texel = std::array<uint16_t, 4>;
 
 constexpr uint16_t kOne = 0x3c00;
 
-float widen(uint16_t half) {
+float asFloat(uint16_t half) {
   const int exponent = (half >> 10) & 31;
   const auto mantissa = static_cast<float>(half & 1023);
   float size = exponent == 0 ? std::ldexp(mantissa, -24) : std::ldexp(1024 + mantissa, exponent - 25);
@@ -26,8 +26,8 @@ float widen(uint16_t half) {
   return (half & 0x8000) != 0 ? -size : size;
 }
 
-std::array<float, 4> widen(const Texel& texel) {
-  return {widen(texel[0]), widen(texel[1]), widen(texel[2]), widen(texel[3])};
+std::array<float, 4> asFloat(const Texel& texel) {
+  return {asFloat(texel[0]), asFloat(texel[1]), asFloat(texel[2]), asFloat(texel[3])};
 }
 
 float nearestHalf(uint16_t integer) {
@@ -52,11 +52,11 @@ std::string faultIn(const Row& row) {
   const auto same = [](float got, float wanted) { return std::isnan(wanted) ? std::isnan(got) : got == wanted; };
   if (!same(row.unpackedLow, row.wide) || !same(row.unpackedHigh, row.wide)) return "unpackHalf2x16";
   if (!same(row.loaded, row.wide) || !same(row.loadedAsDouble, row.wide)) return "a load";
-  if (!same(widen(row.stored), row.wide)) return "a store";
-  if (!same(widen(static_cast<uint16_t>(row.packed)), row.wide) || row.packed >> 16 != kOne) return "packHalf2x16";
+  if (!same(asFloat(row.stored), row.wide)) return "a store";
+  if (!same(asFloat(static_cast<uint16_t>(row.packed)), row.wide) || row.packed >> 16 != kOne) return "packHalf2x16";
   if (std::isfinite(row.wide) && row.truncated != static_cast<int32_t>(row.wide)) return "a conversion to an integer";
-  if ((row.belowNext != 0) != (row.wide < widen(static_cast<uint16_t>(row.narrow + 1)))) return "a comparison";
-  if (widen(row.fromInteger) != nearestHalf(row.narrow)) return "a conversion from an integer";
+  if ((row.belowNext != 0) != (row.wide < asFloat(static_cast<uint16_t>(row.narrow + 1)))) return "a comparison";
+  if (asFloat(row.fromInteger) != nearestHalf(row.narrow)) return "a conversion from an integer";
   if (row.selected != (row.wide > 0 ? 0xbc00 : 0x8000)) return "a choice between two 16-bit integers";
   const bool denormal = (row.narrow & 0x7c00) == 0;
   return same(row.quantized, denormal ? 0 : row.wide) ? "" : "OpQuantizeToF16";
@@ -67,7 +67,7 @@ TEST_F(Halves, EveryHalfConvertsBothWaysInAShader) {
   const MappedBuffer storage = buffer(Words(kCount * sizeof(Row) / sizeof(uint32_t)));
   const std::span rows(reinterpret_cast<Row*>(storage.words.data()), kCount);
   for (uint16_t half = 0; Row & row : rows) {
-    row = {.narrow = half, .wide = widen(half)};
+    row = {.narrow = half, .wide = asFloat(half)};
     ++half;
   }
   VkPipelineLayout layout = pushLayout({kStorage});
@@ -101,9 +101,9 @@ TEST_F(Halves, AnImageIsFilteredFetchedLoadedAndStored) {
   });
   const Results results = storage.readAs<Results>()[0];
   EXPECT_EQ(results.filtered, (std::array<float, 4>{2, 1, 0.5, 4096}));
-  EXPECT_EQ(results.loaded, widen(texels.at<Texel>(0)));
+  EXPECT_EQ(results.loaded, asFloat(texels.at<Texel>(0)));
   EXPECT_EQ(results.fetched, texels.at<Texel>(1));
-  EXPECT_EQ(widen(texels.at<Texel>(0, 1)), (std::array<float, 4>{-2, 4, -0.5, -16384}));
+  EXPECT_EQ(asFloat(texels.at<Texel>(0, 1)), (std::array<float, 4>{-2, 4, -0.5, -16384}));
 }
 
 TEST_F(Halves, VerticesAreRead) {
@@ -123,7 +123,7 @@ TEST_F(Halves, VerticesAreRead) {
                   .attributes = {{0, 0, VK_FORMAT_R16_SFLOAT, 0}, {1, 0, VK_FORMAT_R16G16B16_SFLOAT, 2}}}));
     render(commands, {}, [&] { gpu.vkCmdDraw(commands, 2, 1, 0, 0); });
   });
-  EXPECT_EQ(copies.readAs<float>(), (std::vector<float>{1, 14, widen(uint16_t{1}), 6.25}));
+  EXPECT_EQ(copies.readAs<float>(), (std::vector<float>{1, 14, asFloat(uint16_t{1}), 6.25}));
 }
 
 TEST_F(Halves, AttachmentsAreBlended) {
@@ -156,7 +156,7 @@ TEST_F(Halves, AttachmentsAreBlended) {
     });
     const std::array<float, 4> wanted{-3, -3.75, -3.5, -3.25};
     for (size_t channel = 0; channel < channels; ++channel) {
-      EXPECT_EQ(widen(target.at<uint16_t>(channel)), wanted.at(channel)) << "format " << format;
+      EXPECT_EQ(asFloat(target.at<uint16_t>(channel)), wanted.at(channel)) << "format " << format;
     }
   }
 }
