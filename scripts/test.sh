@@ -2,7 +2,7 @@
 # test.sh [SUITE...]: builds what is missing, runs the suites (default: all), and ends with "N passed, N failed".
 # GTEST_FILTER narrows the suites that use GoogleTest.
 source "$(dirname "$0")/common.sh"
-all=(lint protocol release sse4.1 exhaustion dxvk d3d12 wine soak shell checked)
+all=(checked lint protocol release sse4.1 exhaustion dxvk d3d12 wine soak shell)
 results=$build/test-results
 programs=$build/release/tests
 
@@ -24,7 +24,6 @@ tap() { counted "$1" '^ok ' '^not ok ' "${@:2}"; }
 stop_wine() { WINEPREFIX=$LAVASYNC_WINEPREFIX wineserver -k -w 2>/dev/null || true; }
 
 test_protocol() {
-  step compile native
   for program in interleavings mutant threads_tsan threads_asan; do
     googletest "$program" "$build/native/tests/emul/$program"
   done
@@ -38,7 +37,10 @@ test_release() { vulkan_tests release "$dist" "${GTEST_FILTER:-*}-Exhaustion.*:C
 test_checked() {
   step compile checked
   step dist checked checked
+  # A prefix of its own keeps its payloads' names, and its driver, from the suites that run meanwhile.
+  local LAVASYNC_WINEPREFIX=$build/wine-checked
   vulkan_tests checked "$build/dist/checked" "${GTEST_FILTER:-*}-Exhaustion.*"
+  stop_wine
 }
 
 # The tests that run shaders, on a CPU model with neither AVX nor F16C.
@@ -83,11 +85,7 @@ test_shell() {
   tap shell bats --tap "$root/tests/shell"
 }
 
-# The other suites spend much of their time waiting, and this one takes what they leave.
-test_lint() {
-  step compile native
-  tap lint nice -n 19 "$root/scripts/lint.sh" &
-}
+test_lint() { tap lint "$root/scripts/lint.sh"; }
 
 (($#)) || set -- "${all[@]}"
 for suite; do [[ " ${all[*]} " == *" $suite "* ]] || die "there is no suite '$suite'; there are: ${all[*]}"; done
@@ -96,7 +94,14 @@ step build tests/{vulkan/vulkan_tests,clients/{dxvk,d3d12}_tests,soak/soak,bench
 rm -rf "$results"
 mkdir "$results"
 unset DISPLAY
-for suite; do "test_$suite"; done
-wait
+[[ " $* " != *" lint "* && " $* " != *" protocol "* ]] || step compile native
+# The other suites spend much of their time waiting, and these two, which compile, take what they leave.
+aside() { [[ $1 == lint || $1 == checked ]]; }
+{
+  renice -n 5 "$BASHPID" >/dev/null
+  for suite; do if aside "$suite"; then "test_$suite"; fi; done
+} &
+for suite; do if ! aside "$suite"; then "test_$suite"; fi; done
+wait $!
 stop_wine
 awk '{ passed += $1; failed += $2 } END { print passed " passed, " failed " failed"; exit failed > 0 }' "$results/counts"
