@@ -5,6 +5,8 @@ emul = static_library(
   'protocol/counter.cpp',
   'protocol/header.cpp',
   'protocol/ledger.cpp',
+  'protocol/queue_id.cpp',
+  'protocol/queue_state.cpp',
   'protocol/shared_counter.cpp',
   'protocol/snapshot.cpp',
   'protocol/wait.cpp',

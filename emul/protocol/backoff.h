@@ -20,10 +20,9 @@ public:
       penalty_.store(penalty / 2, std::memory_order_relaxed);
     }
   }
-  // `atLeast` is for a failure that cost as much as many waits.
-  void failed(uint32_t atLeast = 0) {
+  void failed() {
     const uint32_t penalty = penalty_.load(std::memory_order_relaxed);
-    skips_.store(std::max(penalty, atLeast), std::memory_order_relaxed);
+    skips_.store(penalty, std::memory_order_relaxed);
     penalty_.store(std::min(penalty * 2 + 1, kMostSkips), std::memory_order_relaxed);
   }
 

@@ -23,7 +23,7 @@ public:
   [[nodiscard]] bool reached(const Target& target) noexcept override;
   [[nodiscard]] bool arm(Target& target, Sleeper& sleeper, uint64_t role) noexcept final;
   void disarm(Target& target, Sleeper& sleeper) noexcept override;
-  [[nodiscard]] uint64_t claim() noexcept override { return counters_.claimed.add(1) + 1; }
+  [[nodiscard]] uint64_t claim(QueueNumber /*queue*/) noexcept override { return counters_.claimed.add(1) + 1; }
 
 protected:
   Counter(Counters& counters, System& system, Rule rule, bool shared, bool writable)

@@ -55,10 +55,10 @@ constexpr uint64_t kHostWaitsForAll = 0;
 constexpr uint64_t kHostWaitsForAny = 1;
 using WaiterTable = std::array<Waiter, 64>;
 
-// One device's use of the payload.
+// One queue's use of the payload. A device that holds it lists its first queue, whether that uses it or not.
 struct alignas(64) Holder {
   Word process; // 0 while the slot is free.
-  Word queue;   // Random; names the device's queue across payloads.
+  Word queue;   // Random; names the queue across payloads.
   Word references;
   Word pending;  // Signals submitted that have not run.
   Word promised; // The highest value among them.

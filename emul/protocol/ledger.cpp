@@ -15,19 +15,28 @@ void release(Holder& holder) {
 
 } // namespace
 
-Ledger::Ledger(Page& page, System& system, uint64_t queue, bool writable)
-    : page_(page), system_(system), writable_(writable), mine_(writable ? join(queue) : &page.crowd) {
-  if (mine_ != nullptr) return;
-  for (Holder& holder : page_.holders) reapIfDead(holder);
-  mine_ = join(queue);
-  if (mine_ == nullptr) mine_ = &page_.crowd;
+Ledger::Ledger(Page& page, System& system, uint64_t firstQueue, bool writable)
+    : page_(page), system_(system), writable_(writable), firstQueue_(firstQueue) {
+  enlist(0);
 }
 
 Ledger::~Ledger() {
-  if (mine_ != &page_.crowd && mine_->references.subtract(1) == 1) release(*mine_);
+  for (Holder* mine : mine_) {
+    if (mine != nullptr && mine != &page_.crowd && mine->references.subtract(1) == 1) release(*mine);
+  }
 }
 
-// A device that imports one payload many times shares one slot.
+Holder& Ledger::enlist(QueueNumber queue) {
+  Holder* slot = writable_ ? join(firstQueue_ + queue) : &page_.crowd;
+  if (slot == nullptr) {
+    for (Holder& other : page_.holders) reapIfDead(other);
+    slot = join(firstQueue_ + queue);
+  }
+  mine_[queue] = slot != nullptr ? slot : &page_.crowd;
+  return *mine_[queue];
+}
+
+// A queue whose device imports one payload many times has one slot.
 Holder* Ledger::join(uint64_t queue) {
   uint64_t count = 0;
   for (Holder& holder : page_.holders) {
@@ -49,14 +58,16 @@ Holder* Ledger::join(uint64_t queue) {
 
 size_t Ledger::used() const { return std::min<uint64_t>(page_.accounts.holdersUsed.load(), page_.holders.size()); }
 
-void Ledger::promise(uint64_t value) {
-  mine_->promised.raise(value);
-  mine_->pending.add(1);
+void Ledger::promise(uint64_t value, QueueNumber queue) {
+  Holder& mine = holder(queue);
+  mine.promised.raise(value);
+  mine.pending.add(1);
 }
 
-void Ledger::endPromise(bool kept) {
-  if (!kept) recordDebt(mine_->promised.load(), system_.self());
-  if (mine_->pending.subtract(1) == 1) mine_->promised.store(0);
+void Ledger::endPromise(bool kept, QueueNumber queue) {
+  Holder& mine = holder(queue);
+  if (!kept) recordDebt(mine.promised.load(), system_.self());
+  if (mine.pending.subtract(1) == 1) mine.promised.store(0);
 }
 
 uint64_t Ledger::pending() const {

@@ -4,6 +4,7 @@
 // copied into the page's debt; every step of that can be repeated, so the one who noticed may be killed too.
 #pragma once
 
+#include "protocol/queue_id.h"
 #include "protocol/system.h"
 
 namespace lavasync {
@@ -17,17 +18,18 @@ public:
     uint64_t oldestClaim = UINT64_MAX;
   };
 
-  // Lists this process's `queue` as a holder. On a page that cannot be written, the ledger only reads.
-  Ledger(Page& page, System& system, uint64_t queue, bool writable);
+  // Lists the device's first queue as a holder. On a page that cannot be written, the ledger only reads.
+  Ledger(Page& page, System& system, uint64_t firstQueue, bool writable);
   Ledger(const Ledger&) = delete;
   Ledger(Ledger&&) = delete;
   Ledger& operator=(const Ledger&) = delete;
   Ledger& operator=(Ledger&&) = delete;
   ~Ledger();
 
-  [[nodiscard]] Holder& mine() const { return *mine_; }
-  void promise(uint64_t value);
-  void endPromise(bool kept);
+  // Any other queue is listed when it first asks, which it does as it submits.
+  [[nodiscard]] Holder& holder(QueueNumber queue) { return mine_[queue] != nullptr ? *mine_[queue] : enlist(queue); }
+  void promise(uint64_t value, QueueNumber queue);
+  void endPromise(bool kept, QueueNumber queue);
   // Signals submitted by anyone, dead or alive. No system call.
   [[nodiscard]] uint64_t pending() const;
 
@@ -39,6 +41,7 @@ public:
 
 private:
   [[nodiscard]] size_t used() const;
+  Holder& enlist(QueueNumber queue);
   Holder* join(uint64_t queue);
   bool reapIfDead(Holder& holder);
   void recordDebt(uint64_t value, ProcessId debtor);
@@ -46,7 +49,8 @@ private:
   Page& page_;
   System& system_;
   bool writable_;
-  Holder* mine_ = nullptr;
+  uint64_t firstQueue_;
+  std::array<Holder*, kMostQueues> mine_{};
   // Where a reader keeps the debt that it cannot write into the page.
   Accounts seen_;
 };

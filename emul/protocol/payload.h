@@ -2,6 +2,7 @@
 #pragma once
 
 #include "protocol/backoff.h"
+#include "protocol/queue_id.h"
 #include "protocol/system.h"
 
 #include <optional>
@@ -28,6 +29,7 @@ struct Target {
   uint64_t rewindsBefore = 0; // Peaks older than the wait do not meet it.
   uint32_t slot = kUnlisted;  // Where the payload lists the waiter.
   bool met = false;           // Once met, always met.
+  QueueNumber queue = 0;      // The queue that waits, if it has claimed a binary signal.
   bool mayEvict = true;       // Looking for dead waiters costs system calls, so it is done once per review.
 };
 
@@ -80,17 +82,19 @@ public:
   // Slow: asks the system who is alive. The target may be reached meanwhile, so check it afterwards.
   [[nodiscard]] virtual Outlook outlook(const Target& target) = 0;
 
-  // A queue tells what it has submitted. One thread at a time per queue; each promise and claim is ended once.
-  virtual void promise(SignalValue /*value*/) noexcept {}
-  virtual void endPromise(bool /*kept*/) noexcept {}
-  [[nodiscard]] virtual uint64_t claim() noexcept { return 0; }
-  virtual void endClaim(uint64_t /*number*/, bool /*met*/) noexcept {}
+  // A queue tells what it has submitted. It ends each promise and each claim once, in the order in which it made them.
+  virtual void promise(SignalValue /*value*/, QueueNumber /*queue*/) noexcept {}
+  virtual void endPromise(bool /*kept*/, QueueNumber /*queue*/) noexcept {}
+  [[nodiscard]] virtual uint64_t claim(QueueNumber /*queue*/) noexcept { return 0; }
+  virtual void endClaim(uint64_t /*number*/, bool /*met*/, QueueNumber /*queue*/) noexcept {}
   // Whether a queue's wait with no value consumes a signal.
   [[nodiscard]] virtual bool countsWaits() const { return rule_ == Rule::Binary; }
 
   // A new NT handle, or the KMT number. Throws Failure.
   [[nodiscard]] virtual void* exportAs(HandleType type) = 0;
   virtual void setDebugName(const char* /*name*/) {}
+  // Of an unshared payload; the title of any other has it.
+  [[nodiscard]] virtual std::string debugName() const { return {}; }
   // For reports: which payload this is, and then who holds it and has promised what.
   [[nodiscard]] virtual std::string title() const = 0;
   [[nodiscard]] virtual std::string parties() const { return {}; }

@@ -2,8 +2,8 @@
 
 namespace lavasync {
 
-SharedCounter::SharedCounter(Page& page, System& system, uint64_t queue, Rule rule, bool writable)
-    : Counter(page.counters, system, rule, true, writable), page_(page), ledger_(page, system, queue, writable) {
+SharedCounter::SharedCounter(Page& page, System& system, uint64_t firstQueue, Rule rule, bool writable)
+    : Counter(page.counters, system, rule, true, writable), page_(page), ledger_(page, system, firstQueue, writable) {
   // A process that replaces a killed one starts in step.
   if (rule == Rule::Binary && writable) skipOrphansBefore(page.counters.claimed.load() + 1);
 }
@@ -65,7 +65,7 @@ LAVASYNC_HOT bool SharedCounter::reached(const Target& target) noexcept {
 Outlook SharedCounter::outlook(const Target& target) {
   const bool counted = rule() == Rule::Binary && writable();
   if (counted) {
-    ledger_.mine().floor.store(target.wanted);
+    ledger_.holder(target.queue).floor.store(target.wanted);
     skipOrphansBefore(target.wanted);
   }
   const Ledger::Summary live = ledger_.review();
@@ -78,30 +78,30 @@ Outlook SharedCounter::outlook(const Target& target) {
                                       " before its signal of " + std::to_string(debt) + " ran"};
 }
 
-void SharedCounter::promise(SignalValue value) noexcept {
+void SharedCounter::promise(SignalValue value, QueueNumber queue) noexcept {
   if (rule() == Rule::Fence) {
-    ledger_.promise(this->value() | 1U);
+    ledger_.promise(this->value() | 1U, queue);
   } else if (value || (rule() == Rule::D3d12 && counters().claimed.load() == 0)) {
-    ledger_.promise(value.value_or(1));
+    ledger_.promise(value.value_or(1), queue);
   } else {
     const uint64_t ahead = ledger_.pending();
-    ledger_.promise(this->value() + ahead + 1);
+    ledger_.promise(this->value() + ahead + 1, queue);
   }
 }
 
-uint64_t SharedCounter::claim() noexcept {
-  const bool first = ledger_.mine().claims.add(1) == 0;
-  const uint64_t number = Counter::claim();
-  if (first) ledger_.mine().floor.store(number);
+uint64_t SharedCounter::claim(QueueNumber queue) noexcept {
+  const bool first = ledger_.holder(queue).claims.add(1) == 0;
+  const uint64_t number = Counter::claim(queue);
+  if (first) ledger_.holder(queue).floor.store(number);
   const uint64_t done = value();
   if (done >= number || done + ledger_.pending() >= number) counters().taken.raise(number);
   return number;
 }
 
-void SharedCounter::endClaim(uint64_t number, bool met) noexcept {
+void SharedCounter::endClaim(uint64_t number, bool met, QueueNumber queue) noexcept {
   if (met) counters().taken.raise(number);
-  ledger_.mine().floor.store(number + 1);
-  if (ledger_.mine().claims.subtract(1) == 1 && !met) skipOrphansBefore(counters().claimed.load() + 1);
+  ledger_.holder(queue).floor.store(number + 1);
+  if (ledger_.holder(queue).claims.subtract(1) == 1 && !met) skipOrphansBefore(counters().claimed.load() + 1);
 }
 
 // A binary wait whose process died or gave up is an orphan. Left alone, it would swallow a signal meant for a later

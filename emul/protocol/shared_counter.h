@@ -8,16 +8,16 @@ namespace lavasync {
 
 class SharedCounter : public Counter {
 public:
-  SharedCounter(Page& page, System& system, uint64_t queue, Rule rule, bool writable);
+  SharedCounter(Page& page, System& system, uint64_t firstQueue, Rule rule, bool writable);
 
   [[nodiscard]] bool signal(const SignalValue& value) noexcept final;
   void reset() noexcept final;
   [[nodiscard]] bool reached(const Target& target) noexcept final;
   [[nodiscard]] Outlook outlook(const Target& target) final;
-  void promise(SignalValue value) noexcept final;
-  void endPromise(bool kept) noexcept final { ledger_.endPromise(kept); }
-  [[nodiscard]] uint64_t claim() noexcept final;
-  void endClaim(uint64_t number, bool met) noexcept final;
+  void promise(SignalValue value, QueueNumber queue) noexcept final;
+  void endPromise(bool kept, QueueNumber queue) noexcept final { ledger_.endPromise(kept, queue); }
+  [[nodiscard]] uint64_t claim(QueueNumber queue) noexcept final;
+  void endClaim(uint64_t number, bool met, QueueNumber queue) noexcept final;
 
 private:
   [[nodiscard]] WaiterTable* waiters() noexcept final;

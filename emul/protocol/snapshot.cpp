@@ -1,8 +1,16 @@
 #include "protocol/snapshot.h"
 
+#include "protocol/queue_id.h"
+
 #include <charconv>
 
 namespace lavasync {
+
+bool Snapshot::Holding::standsForDevice() const { return numberOf(placeOfQueue(queue).value_or(QueuePlace())) == 0; }
+
+std::string Snapshot::Holding::promise() const {
+  return "has promised " + std::to_string(promised) + (placeOfQueue(queue) ? " on " + nameOfQueue(queue) : "");
+}
 
 Snapshot takeSnapshot(const Page& page, const Identity& identity) {
   Snapshot snapshot;
@@ -16,9 +24,10 @@ Snapshot takeSnapshot(const Page& page, const Identity& identity) {
     snapshot.debtor = page.accounts.debtor.load();
   }
   for (const Holder& holder : page.holders) {
-    if (const ProcessId process = holder.process.load(); process != 0) {
-      snapshot.holders.push_back({process, holder.queue.load(), holder.pending.load(), holder.promised.load()});
-    }
+    const Snapshot::Holding holding{holder.process.load(), holder.queue.load(), holder.pending.load(),
+                                    holder.promised.load()};
+    if (holding.process != 0 && (holding.pending != 0 || holding.standsForDevice()))
+      snapshot.holders.push_back(holding);
   }
   for (const Waiter& waiter : page.waiters) {
     const Snapshot::Waiting waiting{waiter.process.load(), waiter.role.load(), waiter.wanted.load()};
@@ -55,8 +64,8 @@ std::string partiesOf(const Snapshot& snapshot) {
   std::string promises;
   for (const Snapshot::Holding& holder : snapshot.holders) {
     const std::string who = "process " + std::to_string(pidOf(holder.process));
-    holders += (holders.empty() ? "" : ", ") + who;
-    if (holder.pending != 0) promises += "; " + who + " has promised " + std::to_string(holder.promised);
+    if (holder.standsForDevice()) holders += (holders.empty() ? "" : ", ") + who;
+    if (holder.pending != 0) promises += "; " + who + " " + holder.promise();
   }
   if (snapshot.unlistedPending != 0) promises += "; an unlisted holder has promised a signal";
   return "held by " + (holders.empty() ? "readers only" : holders) +

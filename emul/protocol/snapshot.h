@@ -13,6 +13,11 @@ struct Snapshot {
     uint64_t queue = 0;
     uint64_t pending = 0;
     uint64_t promised = 0;
+
+    // A device's other queues are listed only while they have promised something.
+    [[nodiscard]] bool standsForDevice() const;
+    // "has promised 3 on queue 1 of family 0".
+    [[nodiscard]] std::string promise() const;
   };
   struct Waiting {
     ProcessId process = 0;

@@ -52,7 +52,7 @@ private:
 // The device on whose behalf a payload is created or imported.
 struct Party {
   std::shared_ptr<Host> host = Host::get();
-  uint64_t queue = randomNumber();
+  uint64_t firstQueue = 0; // The id of its queue number 0.
   std::function<void(const std::string&)> warn;
 };
 

@@ -19,18 +19,19 @@ public:
     if (initialValue != 0) storage.value.store(initialValue);
   }
 
-  // Its own device's queue is the only one that can promise, and that cannot die without the waiter.
-  [[nodiscard]] Outlook outlook(const Target& target) override {
-    return {pending_ != 0 && promised_ >= target.wanted ? Outlook::State::Promised : Outlook::State::Open, {}};
-  }
-  void promise(SignalValue value) noexcept override {
-    promised_.store(std::max(promised_.load(), value.value_or(UINT64_MAX)), std::memory_order_relaxed);
-    pending_.store(pending_ + 1, std::memory_order_release);
-  }
-  void endPromise(bool /*kept*/) noexcept override { pending_.store(pending_ - 1, std::memory_order_release); }
+  // Only its own device's queues can promise, and they cannot die without the waiter.
+  [[nodiscard]] Outlook outlook(const Target& /*target*/) override { return {}; }
 
   [[nodiscard]] void* exportAs(HandleType type) override {
     throw Failure(Cause::BadHandle, nameOf(type) + " was not requested when the payload was created");
+  }
+  void setDebugName(const char* name) override {
+    const std::lock_guard guard(nameLock_);
+    name_ = name != nullptr ? name : "";
+  }
+  [[nodiscard]] std::string debugName() const override {
+    const std::lock_guard guard(nameLock_);
+    return name_;
   }
   [[nodiscard]] std::string title() const override { return "unshared payload"; }
 
@@ -46,8 +47,8 @@ private:
 
   std::atomic<WaiterTable*> table_{nullptr};
   std::unique_ptr<WaiterTable> tableOwner_;
-  std::atomic<uint64_t> pending_{0};
-  std::atomic<uint64_t> promised_{0};
+  mutable Lock nameLock_;
+  std::string name_;
 };
 
 struct ShareOwner {
@@ -57,8 +58,8 @@ struct ShareOwner {
 class SharedPayload final : ShareOwner, public SharedCounter {
 public:
   SharedPayload(std::unique_ptr<Share> opened, const Party& party, Rule rule)
-      : ShareOwner{std::move(opened)}, SharedCounter(share->page(), *party.host, party.queue, rule, share->writable()) {
-  }
+      : ShareOwner{std::move(opened)},
+        SharedCounter(share->page(), *party.host, party.firstQueue, rule, share->writable()) {}
 
   // A binary semaphore that was made for an opaque type too is an ordinary one wherever no value is given.
   [[nodiscard]] bool countsWaits() const override {

@@ -5,9 +5,17 @@
 #pragma once
 
 #include "protocol/backoff.h"
+#include "protocol/yield_ban.h"
 #include "win32/process.h"
 
+#include <utility>
+
 namespace lavasync {
+
+inline YieldBan& yieldBan() {
+  static constinit YieldBan ban;
+  return ban;
+}
 
 template <typename Done> [[nodiscard]] bool pauseUntil(Backoff& history, const Done& done) {
   constexpr int kPauses = 128; // A few microseconds.
@@ -26,21 +34,20 @@ template <typename Done> [[nodiscard]] bool pauseUntil(Backoff& history, const D
 template <typename Done> [[nodiscard]] bool yieldUntil(Backoff& history, Nanoseconds deadline, const Done& done) {
   // Long enough for a peer that has gone to sleep to wake and answer, or two sleepers would never start spinning.
   constexpr Nanoseconds kBudget = std::chrono::microseconds(100);
-  // A yield this slow gave a whole time slice to unrelated work, where a sleeper would have been woken at once.
-  constexpr Nanoseconds kSlowYield = std::chrono::microseconds(500);
   if (!history.worthTrying()) return false;
   const Nanoseconds start = steadyNow();
-  for (Nanoseconds now = start; now < deadline;) {
+  for (Nanoseconds now = start; now < deadline && !yieldBan().holds(now);) {
     SwitchToThread();
     const bool finished = done();
-    now = steadyNow();
-    if (now - start > (finished ? kSlowYield : kBudget)) {
-      history.failed(now - start > kSlowYield ? 16 : 0);
-      return finished;
-    }
+    const Nanoseconds before = std::exchange(now, steadyNow());
+    if (now - before > YieldBan::kSlow) yieldBan().slowYield(now - before, now);
     if (finished) {
       history.succeeded();
       return true;
+    }
+    if (now - start > kBudget) {
+      history.failed();
+      break;
     }
   }
   return false;

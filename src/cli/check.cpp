@@ -31,7 +31,8 @@ struct Report {
   }
 };
 
-void play(const PeerOptions& options, Report& report) {
+void play(PeerOptions options, Report& report) {
+  options.allQueues = true;
   auto peers = std::make_unique<std::pair<Peer, Peer>>(options, options);
   report.device = peers->first.run([](Gpu& gpu) { return Text(gpu.description); }).str();
   for (const Scenario& scenario : allScenarios()) {

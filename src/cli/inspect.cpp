@@ -1,6 +1,7 @@
 // `lavasync inspect`. It maps each payload read-only and takes no lock, so it changes nothing and blocks nobody.
 #include "cli/commands.h"
 #include "cli/deadlock.h"
+#include "protocol/queue_id.h"
 #include "win32/directory.h"
 #include "win32/process.h"
 
@@ -105,14 +106,16 @@ bool isQueue(const Snapshot::Waiting& wait) { return wait.role != kHostWaitsForA
 bool certain(const Cycle& cycle) { return std::ranges::all_of(cycle, &Link::promised); }
 
 std::string waiter(const Survey& survey, const Snapshot::Waiting& wait) {
-  return (isQueue(wait) ? "the queue of " : "a thread of ") + survey.who(wait.process);
+  return (isQueue(wait) ? nameOfQueue(wait.role) : "a thread") + " of " + survey.who(wait.process);
 }
 
 std::string explain(const Survey& survey, const Cycle& cycle) {
   std::string text = certain(cycle) ? "Deadlock:" : "Probable deadlock:";
   for (size_t i = 0; i < cycle.size(); ++i) {
     const Link& link = cycle[i];
-    const std::string next = "process " + std::to_string(pidOf(cycle[(i + 1) % cycle.size()].wait.process));
+    const Snapshot::Waiting& after = cycle[(i + 1) % cycle.size()].wait;
+    const std::string next = (link.promised && placeOfQueue(after.role) ? nameOfQueue(after.role) + " of " : "") +
+                             "process " + std::to_string(pidOf(after.process));
     text += "\n  " + waiter(survey, link.wait) + " waits for " + titleOf(*link.payload) + " to reach " +
             std::to_string(link.wait.wanted) + ", which " + next +
             (link.promised ? " signals only after its own wait" : " could signal, but it is waiting too");
@@ -134,7 +137,7 @@ void printText(const Survey& survey, const std::vector<Cycle>& cycles) {
     }
     for (const Snapshot::Holding& holder : payload.holders) {
       std::cout << "  held by " << survey.who(holder.process)
-                << (holder.pending != 0 ? ", which has promised " + std::to_string(holder.promised) : "") << '\n';
+                << (holder.pending != 0 ? ", which " + holder.promise() : "") << '\n';
     }
     for (const Snapshot::Waiting& wait : payload.waiters) {
       std::cout << "  " << waiter(survey, wait) << " waits for " << wait.wanted << '\n';
@@ -145,6 +148,13 @@ void printText(const Survey& survey, const std::vector<Cycle>& cycles) {
     }
   }
   for (const Cycle& cycle : cycles) std::cout << '\n' << explain(survey, cycle) << '\n';
+}
+
+// Says which queue it is, if its device has several.
+Json withPlace(Json entry, uint64_t queue) {
+  if (const auto place = placeOfQueue(queue))
+    entry.update({{"queue_family", place->family}, {"queue_index", place->index}});
+  return entry;
 }
 
 Json asJson(const Survey& survey, const Snapshot& payload) {
@@ -158,11 +168,13 @@ Json asJson(const Survey& survey, const Snapshot& payload) {
              {"waiters", Json::array()},
              {"broken_promise", nullptr}};
   for (const Snapshot::Holding& holder : payload.holders) {
-    entry["holders"].emplace_back(process(holder.process))["promised"] =
+    entry["holders"].emplace_back(withPlace(process(holder.process), holder.queue))["promised"] =
         holder.pending != 0 ? Json(holder.promised) : Json();
   }
   for (const Snapshot::Waiting& wait : payload.waiters) {
-    entry["waiters"].emplace_back(process(wait.process)).update({{"wanted", wait.wanted}, {"queue", isQueue(wait)}});
+    entry["waiters"]
+        .emplace_back(withPlace(process(wait.process), wait.role))
+        .update({{"wanted", wait.wanted}, {"queue", isQueue(wait)}});
   }
   if (payload.debt != 0) entry["broken_promise"] = {{"pid", pidOf(payload.debtor)}, {"value", payload.debt}};
   return entry;
@@ -174,9 +186,10 @@ void printJson(const Survey& survey, const std::vector<Cycle>& cycles) {
   for (const Cycle& cycle : cycles) {
     Json entry{{"certain", certain(cycle)}, {"explanation", explain(survey, cycle)}};
     for (const Link& link : cycle) {
-      entry["cycle"].push_back({{"pid", pidOf(link.wait.process)},
-                                {"payload", hex(link.payload->identity.id)},
-                                {"wanted", link.wait.wanted}});
+      entry["cycle"].push_back(withPlace({{"pid", pidOf(link.wait.process)},
+                                          {"payload", hex(link.payload->identity.id)},
+                                          {"wanted", link.wait.wanted}},
+                                         link.wait.role));
     }
     all["deadlocks"].push_back(entry);
   }

@@ -51,7 +51,9 @@ void handOver(const End& from, const End& to, uint64_t value, Via via) {
     return closed;
   });
   VkFence done = to.peer.run([=, step = Step{to.semaphore, value}](Gpu& gpu) {
+    gpu.use(3 * value % gpu.queues.size());
     VkFence fence = submit(gpu, {.waits = {step}}, via);
+    gpu.use(0);
     requireBlocked(gpu, fence);
     return fence;
   });
@@ -96,6 +98,25 @@ void waitBeforeSignal(Peer& a, Peer& b, VkFlags handleType) {
     await(gpu, Step{semaphore, 6});
     require(valueOf(gpu, semaphore) == 6, "the exporter does not read the value that the importer signalled");
   });
+}
+
+// The importer's last queue waits for an answer to what its first has yet to signal.
+void twoQueues(Peer& a, Peer& b, VkFlags handleType) {
+  if (b.run([](Gpu& gpu) { return gpu.queues.size(); }) < 2) throw Skipped("the device has one queue");
+  const auto [exporter, importer] = shareSemaphore(a, b, kTimeline, handleType, Way::Permanent);
+  VkFence answered = b.run([semaphore = importer.semaphore](Gpu& gpu) {
+    gpu.use(gpu.queues.size() - 1);
+    VkFence fence = submit(gpu, {.waits = {{semaphore, 2}}});
+    gpu.use(0);
+    await(gpu,
+          submit(gpu, {.commands = {gpu.record([](VkCommandBuffer /*commands*/) {})}, .signals = {{semaphore, 1}}}));
+    requireBlocked(gpu, fence);
+    return fence;
+  });
+  a.run([semaphore = exporter.semaphore](Gpu& gpu) {
+    await(gpu, submit(gpu, {{{semaphore, 1}}, {}, {{semaphore, 2}}}));
+  });
+  b.run([=](Gpu& gpu) { await(gpu, answered); });
 }
 
 void fences(Peer& a, Peer& b, VkFlags handleType, Way way) {
@@ -176,6 +197,7 @@ std::vector<Scenario> allScenarios() {
     }
   }
   add("timeline, wait before signal", {kOpaque, kKmt, kD3d12}, waitBeforeSignal);
+  add("timeline, two queues", {kOpaque, kKmt, kD3d12}, twoQueues);
   for (const auto& [way, suffix] : ways) {
     add("fence" + suffix, {kOpaque, kKmt}, [how = way](Peer& a, Peer& b, VkFlags type) { fences(a, b, type, how); });
   }

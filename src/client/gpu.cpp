@@ -133,9 +133,26 @@ void Gpu::choose(const std::string& wanted) {
           "no Vulkan device matches '" + wanted + "'; the loader offers" + (list.empty() ? " none" : ":" + list));
 }
 
-void Gpu::createDevice(const GpuOptions& options) {
+std::vector<VkDeviceQueueCreateInfo> Gpu::chooseQueues(bool all) const {
+  static constexpr std::array<float, 4> kPriorities{1, 1, 1, 1};
   const auto families = enumerate<VkQueueFamilyProperties>(vkGetPhysicalDeviceQueueFamilyProperties, physical);
-  while (family + 1 < families.size() && (families[family].queueFlags & VK_QUEUE_GRAPHICS_BIT) == 0) ++family;
+  std::vector<VkDeviceQueueCreateInfo> chosen;
+  for (uint32_t index = 0; index < families.size(); ++index) {
+    const uint32_t count = all ? std::min<uint32_t>(families[index].queueCount, kPriorities.size()) : 1;
+    if ((families[index].queueFlags & (VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT)) == 0)
+      continue;
+    chosen.push_back({VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, index, count, kPriorities.data()});
+  }
+  require(!chosen.empty(), description + " has no queue");
+  const auto draws = [&](const auto& one) {
+    return (families[one.queueFamilyIndex].queueFlags & VK_QUEUE_GRAPHICS_BIT) != 0;
+  };
+  std::ranges::rotate(chosen, std::ranges::find_if(chosen, draws));
+  if (!all) chosen.resize(1);
+  return chosen;
+}
+
+void Gpu::createDevice(const GpuOptions& options) {
   std::vector<const char*> names =
       available(enumerate<VkExtensionProperties>(vkEnumerateDeviceExtensionProperties, physical, nullptr),
                 {"VK_KHR_external_semaphore_win32", "VK_KHR_external_memory_win32", "VK_KHR_external_fence_win32",
@@ -153,12 +170,11 @@ void Gpu::createDevice(const GpuOptions& options) {
   VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &features11};
   vkGetPhysicalDeviceFeatures2(physical, &features);
   (has13 ? features13.pNext : features12.pNext) = options.features;
-  const float priority = 1;
-  const VkDeviceQueueCreateInfo queueInfo{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, family, 1, &priority};
+  const std::vector<VkDeviceQueueCreateInfo> families = chooseQueues(options.allQueues);
   const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                 .pNext = &features,
-                                .queueCreateInfoCount = 1,
-                                .pQueueCreateInfos = &queueInfo,
+                                .queueCreateInfoCount = static_cast<uint32_t>(families.size()),
+                                .pQueueCreateInfos = families.data(),
                                 .enabledExtensionCount = static_cast<uint32_t>(names.size()),
                                 .ppEnabledExtensionNames = names.data()};
   require(vkCreateDevice(physical, &info, nullptr, &device), "vkCreateDevice");
@@ -166,7 +182,18 @@ void Gpu::createDevice(const GpuOptions& options) {
 #define LAVASYNC_LOAD(name) name = reinterpret_cast<PFN_##name>(vkGetDeviceProcAddr(device, #name));
   LAVASYNC_DEVICE_FUNCTIONS(LAVASYNC_LOAD)
 #undef LAVASYNC_LOAD
-  vkGetDeviceQueue(device, family, 0, &queue);
+  for (const VkDeviceQueueCreateInfo& one : families) {
+    for (uint32_t index = 0; index < one.queueCount; ++index) {
+      queues.push_back({VK_NULL_HANDLE, one.queueFamilyIndex});
+      vkGetDeviceQueue(device, one.queueFamilyIndex, index, &queues.back().handle);
+    }
+  }
+  use(0);
+}
+
+void Gpu::use(size_t which) {
+  queue = queues.at(which).handle;
+  family = queues.at(which).family;
 }
 
 void Gpu::close() {
@@ -199,22 +226,26 @@ void Gpu::destroy(void* object) {
 bool Gpu::destroyAll() {
   constexpr uint64_t kPatience = 2'000'000'000;
   const VkFenceCreateInfo info{.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-  VkFence idle = VK_NULL_HANDLE;
-  if (vkCreateFence(device, &info, nullptr, &idle) != VK_SUCCESS) return false;
-  vkQueueSubmit(queue, 0, nullptr, idle);
-  if (vkWaitForFences(device, 1, &idle, VK_TRUE, kPatience) == VK_TIMEOUT) return false;
-  vkDestroyFence(device, idle, nullptr);
+  for (const Queue& one : queues) {
+    VkFence idle = VK_NULL_HANDLE;
+    if (vkCreateFence(device, &info, nullptr, &idle) != VK_SUCCESS) return false;
+    vkQueueSubmit(one.handle, 0, nullptr, idle);
+    if (vkWaitForFences(device, 1, &idle, VK_TRUE, kPatience) == VK_TIMEOUT) return false;
+    vkDestroyFence(device, idle, nullptr);
+  }
   for (; !owned_.empty(); owned_.pop_back()) owned_.back().second();
-  pool_ = VK_NULL_HANDLE;
+  pools_.clear();
+  if (!queues.empty()) use(0);
   return true;
 }
 
 VkCommandBuffer Gpu::record(const std::function<void(VkCommandBuffer)>& commands) {
-  if (pool_ == VK_NULL_HANDLE) {
-    pool_ = make(vkCreateCommandPool, vkDestroyCommandPool,
-                 VkCommandPoolCreateInfo{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, 0, family});
+  VkCommandPool& pool = pools_[family];
+  if (pool == VK_NULL_HANDLE) {
+    pool = make(vkCreateCommandPool, vkDestroyCommandPool,
+                VkCommandPoolCreateInfo{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, 0, family});
   }
-  const VkCommandBufferAllocateInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool_,
+  const VkCommandBufferAllocateInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool,
                                          VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
   VkCommandBuffer buffer = VK_NULL_HANDLE;
   require(vkAllocateCommandBuffers(device, &info, &buffer), "vkAllocateCommandBuffers");

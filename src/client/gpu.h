@@ -6,6 +6,7 @@
 #include "win32/windows_api.h"
 
 #include <functional>
+#include <map>
 #include <set>
 #include <vector>
 
@@ -38,6 +39,7 @@ struct GpuOptions {
   std::vector<const char*> instanceExtensions;
   std::vector<const char*> deviceExtensions;
   void* features = nullptr; // A chain of extensions' features. Those of Vulkan 1.0 to 1.3 are enabled where offered.
+  bool allQueues = false;   // If not, one queue that can draw.
 };
 
 // A Vulkan function that is not a member of Gpu, as in LAVASYNC_VK(gpu, vkCmdDrawIndirect)(commands, ...).
@@ -56,11 +58,19 @@ public:
   VkInstance instance = VK_NULL_HANDLE;
   VkPhysicalDevice physical = VK_NULL_HANDLE;
   VkDevice device = VK_NULL_HANDLE;
+  struct Queue {
+    VkQueue handle = VK_NULL_HANDLE;
+    uint32_t family = 0;
+  };
+  std::vector<Queue> queues; // The first can draw.
+  // The one of them that submits, command buffers and barriers are for.
   VkQueue queue = VK_NULL_HANDLE;
   uint32_t family = 0;
   std::string description;          // The device's name and driverInfo.
   std::vector<std::string> offered; // The same of every device that the loader offers.
 
+  // Makes that entry of `queues` the current one. destroyAll() goes back to the first.
+  void use(size_t which);
   [[nodiscard]] bool has(const std::string& extension) const { return extensions_.contains(extension); }
   [[nodiscard]] PFN_vkVoidFunction function(const char* name) const;
   // The warnings and errors that VK_EXT_debug_utils has delivered since the last call.
@@ -79,7 +89,7 @@ public:
     return own(object, destroyer);
   }
   void destroy(void* object);
-  // Destroys every owned object, newest first. False, with nothing done, if the queue is stuck.
+  // Destroys every owned object, newest first. False, with nothing done, if a queue is stuck.
   bool destroyAll();
 
   // A command buffer that can be submitted any number of times.
@@ -88,11 +98,12 @@ public:
 private:
   void createInstance(const GpuOptions& options);
   void choose(const std::string& wanted);
+  [[nodiscard]] std::vector<VkDeviceQueueCreateInfo> chooseQueues(bool all) const;
   void createDevice(const GpuOptions& options);
   void close();
 
   VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
-  VkCommandPool pool_ = VK_NULL_HANDLE;
+  std::map<uint32_t, VkCommandPool> pools_; // By family.
   std::set<std::string> extensions_;
   std::vector<std::pair<void*, std::function<void()>>> owned_;
   Lock messagesLock_;

@@ -10,6 +10,7 @@ struct Peer::Mailbox {
   HANDLE request; // These two are the peer's handles.
   HANDLE reply;
   Text device;
+  bool allQueues;
   uintptr_t invoker; // From the start of the program's image.
   bool failed;
   Text failure;
@@ -33,14 +34,14 @@ HANDLE copyInto(HANDLE process, HANDLE handle) {
   return copy;
 }
 
-std::string& deviceChoice() {
-  static std::string choice;
+GpuOptions& deviceChoice() {
+  static GpuOptions choice;
   return choice;
 }
 
 // Never destroyed, so that exit() shows what a program that does not clean up goes through.
 Gpu& peersGpu() {
-  static Gpu& gpu = *std::make_unique<Gpu>(GpuOptions{deviceChoice()}).release();
+  static Gpu& gpu = *std::make_unique<Gpu>(deviceChoice()).release();
   return gpu;
 }
 
@@ -62,7 +63,7 @@ void Peer::serveIfPeer() {
 }
 
 void Peer::serve(Mailbox& mailbox) {
-  deviceChoice() = mailbox.device.str();
+  deviceChoice() = {.device = mailbox.device.str(), .allQueues = mailbox.allQueues};
   while (WaitForSingleObject(mailbox.request, INFINITE) == WAIT_OBJECT_0) {
     try {
       mailbox.failed = false;
@@ -102,6 +103,7 @@ Peer::Peer(const PeerOptions& options)
   mailbox().request = copyInto(process(), request_.get());
   mailbox().reply = copyInto(process(), reply_.get());
   mailbox().device = Text(options.device);
+  mailbox().allQueues = options.allQueues;
   ResumeThread(thread.get());
   for (const auto& [key, text] : options.environment) {
     run([name = Name(key), value = Name(text)] { SetEnvironmentVariableW(name.get(), value.get()); });

@@ -19,6 +19,7 @@ struct PeerOptions {
   std::map<std::wstring, std::wstring> environment; // Set before the device is made.
   void (*prepare)() = nullptr;                      // Runs in the peer before anything else.
   HANDLE errorOutput = nullptr;                     // Inheritable; null keeps this process's.
+  bool allQueues = false;                           // As for Gpu.
 };
 
 // Text that can be captured and returned.

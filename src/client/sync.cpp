@@ -177,7 +177,7 @@ VkExternalFenceProperties fenceProperties(Gpu& gpu, VkFlags handleType) {
   return properties;
 }
 
-VkResult trySubmit(Gpu& gpu, std::span<const Batch> batches, VkFence fence, Via via) {
+VkResult trySubmitTo(Gpu& gpu, VkQueue queue, std::span<const Batch> batches, VkFence fence, Via via) {
   std::list<Arrays> arrays;
   std::vector<VkSubmitInfo> first;
   std::vector<VkSubmitInfo2> second;
@@ -187,8 +187,12 @@ VkResult trySubmit(Gpu& gpu, std::span<const Batch> batches, VkFence fence, Via 
     second.push_back(arrays.back().second(batch));
   }
   const auto count = static_cast<uint32_t>(batches.size());
-  return via == Via::Submit2 ? gpu.vkQueueSubmit2(gpu.queue, count, second.data(), fence)
-                             : gpu.vkQueueSubmit(gpu.queue, count, first.data(), fence);
+  return via == Via::Submit2 ? gpu.vkQueueSubmit2(queue, count, second.data(), fence)
+                             : gpu.vkQueueSubmit(queue, count, first.data(), fence);
+}
+
+VkResult trySubmit(Gpu& gpu, std::span<const Batch> batches, VkFence fence, Via via) {
+  return trySubmitTo(gpu, gpu.queue, batches, fence, via);
 }
 
 VkFence submit(Gpu& gpu, const Batch& batch, Via via) {
@@ -234,10 +238,12 @@ VkResult tryWait(Gpu& gpu, VkFence fence, std::chrono::nanoseconds timeout) {
 Gate Gate::make(Gpu& gpu) {
   VkEvent event =
       gpu.make(gpu.vkCreateEvent, gpu.vkDestroyEvent, VkEventCreateInfo{VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
-  return {event, gpu.record([&](VkCommandBuffer commands) {
-            gpu.vkCmdWaitEvents(commands, 1, &event, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0,
-                                nullptr, 0, nullptr, 0, nullptr);
-          })};
+  return {event, gpu.record([&](VkCommandBuffer commands) { await(gpu, commands, event); })};
+}
+
+void Gate::await(Gpu& gpu, VkCommandBuffer commands, VkEvent event) {
+  gpu.vkCmdWaitEvents(commands, 1, &event, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, nullptr,
+                      0, nullptr, 0, nullptr);
 }
 
 void Gate::open(Gpu& gpu) const { require(gpu.vkSetEvent(gpu.device, event), "vkSetEvent"); }

@@ -55,6 +55,9 @@ struct Batch {
 // How the values of a submit are given.
 enum class Via : uint8_t { TimelineStruct, D3d12Struct, Submit2, NoValues };
 
+VkResult trySubmitTo(Gpu& gpu, VkQueue queue, std::span<const Batch> batches, VkFence fence,
+                     Via via = Via::TimelineStruct);
+// These two are for the current queue.
 VkResult trySubmit(Gpu& gpu, std::span<const Batch> batches, VkFence fence, Via via = Via::TimelineStruct);
 // Returns a new fence that the batch signals.
 VkFence submit(Gpu& gpu, const Batch& batch, Via via = Via::TimelineStruct);
@@ -80,6 +83,8 @@ struct Gate {
   VkCommandBuffer commands = VK_NULL_HANDLE;
 
   static Gate make(Gpu& gpu);
+  // Records the wait of a gate into other commands.
+  static void await(Gpu& gpu, VkCommandBuffer commands, VkEvent event);
   void open(Gpu& gpu) const;
 };
 

@@ -1,6 +1,7 @@
 #include "driver/batch.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace lavasync {
 
@@ -9,18 +10,29 @@ void Batch::addWait(std::shared_ptr<Payload> payload, std::optional<uint64_t> va
   waits_.push_back({std::move(payload), !value, value.value_or(0)});
 }
 
-void Batch::commit(uint64_t serial) noexcept {
+void Batch::commit(QueueNumber queue, uint64_t serial) noexcept {
+  queue_ = queue;
   serial_ = serial;
   for (WaitOperation& wait : waits_) {
-    if (wait.claims) wait.value = wait.payload->claim();
+    if (wait.claims) wait.value = wait.payload->claim(queue);
   }
-  for (const SignalOperation& signal : signals_) signal.payload->promise(signal.value);
+  for (const SignalOperation& signal : signals_) signal.payload->promise(signal.value, queue);
 }
 
-Wait Batch::wait(uint64_t queue) noexcept {
-  for (size_t i = 0; !aimed_ && i < waits_.size(); ++i) targets_[i] = waits_[i].payload->aim(waits_[i].value);
-  aimed_ = true;
-  return {targets_, false, queue};
+void Batch::beginWaits() noexcept {
+  if (std::exchange(aimed_, true)) return;
+  for (size_t i = 0; i < waits_.size(); ++i) {
+    targets_[i] = waits_[i].payload->aim(waits_[i].value);
+    targets_[i].queue = queue_;
+  }
+}
+
+std::optional<uint64_t> Batch::promiseOf(const Payload& payload) const noexcept {
+  std::optional<uint64_t> highest;
+  for (const SignalOperation& signal : signals_) {
+    if (signal.payload.get() == &payload) highest = std::max(highest.value_or(0), signal.value.value_or(UINT64_MAX));
+  }
+  return highest;
 }
 
 bool Batch::blocked() const noexcept {
@@ -32,21 +44,24 @@ bool Batch::blocked() const noexcept {
 
 void Batch::endWaits(bool met) noexcept {
   for (size_t i = 0; i < waits_.size(); ++i) {
-    if (waits_[i].claims) waits_[i].payload->endClaim(waits_[i].value, met || targets_[i].met);
+    if (waits_[i].claims) waits_[i].payload->endClaim(waits_[i].value, met || targets_[i].met, queue_);
   }
   waits_.clear();
   targets_.clear();
 }
 
-bool Batch::finish(bool ran) noexcept {
+bool Batch::giveSignals(bool ran) const noexcept {
   for (const SignalOperation& signal : signals_) {
     ran = ran && signal.payload->signal(signal.value);
-    signal.payload->endPromise(ran);
+    signal.payload->endPromise(ran, queue_);
   }
+  return ran;
+}
+
+void Batch::clear() noexcept {
   signals_.clear();
   commands_.clear();
   aimed_ = false;
-  return ran;
 }
 
 } // namespace lavasync

@@ -21,17 +21,22 @@ public:
     signals_.push_back({std::move(payload), value});
   }
 
-  // The rest are called in this order, under the queue's lock.
+  // The rest are called in this order. Those that change what blocked() and promiseOf() read need the queue's lock.
   // Claims the binary waits and promises the signals.
-  void commit(uint64_t serial) noexcept;
+  void commit(QueueNumber queue, uint64_t serial) noexcept;
   // Once the batch is at the head of the queue. Only from then on can a value that is reached and taken back meet it.
-  [[nodiscard]] Wait wait(uint64_t queue) noexcept;
-  // After wait(), even while another thread is in that wait.
-  [[nodiscard]] bool blocked() const noexcept;
+  void beginWaits() noexcept;
+  [[nodiscard]] Wait wait(uint64_t firstQueue) noexcept { return {targets_, false, firstQueue + queue_}; }
   void endWaits(bool met) noexcept;
-  // Gives the signals or breaks the promises, and empties the batch for reuse. False if a signal could not be given.
-  bool finish(bool ran) noexcept;
+  // Or breaks the promises. False if a signal was not given.
+  [[nodiscard]] bool giveSignals(bool ran) const noexcept;
+  // For reuse.
+  void clear() noexcept;
 
+  // After beginWaits(), even while another thread is in the wait.
+  [[nodiscard]] bool blocked() const noexcept;
+  [[nodiscard]] std::optional<uint64_t> promiseOf(const Payload& payload) const noexcept;
+  [[nodiscard]] bool hasWaits() const { return !waits_.empty(); }
   [[nodiscard]] uint64_t serial() const { return serial_; }
   [[nodiscard]] const std::vector<VkCommandBuffer>& commands() const { return commands_; }
 
@@ -47,6 +52,7 @@ private:
   };
 
   uint64_t serial_ = 0;
+  QueueNumber queue_ = 0;
   bool aimed_ = false;
   std::vector<WaitOperation> waits_;
   std::vector<Target> targets_;

@@ -20,7 +20,8 @@ extern "C" {
   X(GetPhysicalDeviceExternalBufferProperties)                                                                         \
   X(GetPhysicalDeviceExternalFenceProperties)                                                                          \
   X(GetPhysicalDeviceExternalSemaphoreProperties)                                                                      \
-  X(GetPhysicalDeviceImageFormatProperties2)
+  X(GetPhysicalDeviceImageFormatProperties2)                                                                           \
+  X(GetPhysicalDeviceQueueFamilyProperties2)
 
 #define LAVASYNC_DEVICE_ENTRY_POINTS(X)                                                                                \
   X(AcquireNextImage2KHR) X(AllocateMemory) X(CreateFence) X(CreateSemaphore) X(CreateSwapchainKHR) X(DestroyBuffer)   \
@@ -28,8 +29,8 @@ extern "C" {
   X(DestroySampler) X(DestroySemaphore) X(DestroyShaderEXT) X(FreeMemory) X(GetFenceStatus) X(GetFenceWin32HandleKHR)  \
   X(GetMemoryWin32HandleKHR) X(GetMemoryWin32HandlePropertiesKHR) X(GetQueryPoolResults) X(GetSemaphoreCounterValue)   \
   X(GetSemaphoreWin32HandleKHR) X(ImportFenceWin32HandleKHR) X(ImportSemaphoreWin32HandleKHR) X(QueueBindSparse)       \
-  X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) X(ResetFences) X(SetDebugUtilsObjectNameEXT) X(SignalSemaphore)      \
-  X(WaitForFences) X(WaitSemaphores)
+  X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) X(ResetFences) X(SetDebugUtilsObjectNameEXT) X(SetEvent)             \
+  X(SignalSemaphore) X(WaitForFences) X(WaitSemaphores)
 
 /* Mesa's own entry points that the driver calls, as mesa_<name>, and the prefix of each in Mesa. */
 #define LAVASYNC_MESA_ENTRY_POINTS(X)                                                                                  \
@@ -37,7 +38,8 @@ extern "C" {
   X(lvp, DestroyBuffer) X(lvp, DestroyBufferView) X(lvp, DestroyDevice) X(lvp, DestroyImageView)                       \
   X(lvp, DestroyInstance) X(lvp, DestroyPipeline) X(lvp, DestroyQueryPool) X(lvp, DestroySampler)                      \
   X(lvp, DestroyShaderEXT) X(lvp, FreeMemory) X(lvp, GetPhysicalDeviceExternalBufferProperties)                        \
-  X(lvp, GetPhysicalDeviceImageFormatProperties2) X(lvp, GetQueryPoolResults) X(vk_common, SetDebugUtilsObjectNameEXT)
+  X(lvp, GetPhysicalDeviceImageFormatProperties2) X(lvp, GetPhysicalDeviceQueueFamilyProperties2)                      \
+  X(lvp, GetQueryPoolResults) X(vk_common, SetDebugUtilsObjectNameEXT) X(lvp, SetEvent)
 // clang-format on
 
 #define LAVASYNC_DECLARE_OURS(name) __typeof__(*(PFN_vk##name)0) lavasync_##name;
@@ -51,14 +53,25 @@ LAVASYNC_MESA_ENTRY_POINTS(LAVASYNC_DECLARE_MESAS)
 void lavasync_identify(uint32_t driver_version, char* driver_info, uint8_t* driver_uuid, uint8_t* device_luid,
                        VkBool32* device_luid_valid);
 
+/* Lets go of lavapipe's context in vkCmdWaitEvents, until the event is not 0. `queue` is mesa_execute's. */
+void lavasync_await_event(void* queue, const volatile uint64_t* event);
+
+/* Hides lavapipe's own queue from the program, and lets mesa_report speak of the device. */
+void mesa_device_adopt(VkDevice device);
 /* Where a device keeps the driver's state. */
 void** mesa_device_state(VkDevice device);
-VkDevice mesa_queue_device(VkQueue queue);
 
-/* A thread that can be joined under the loader lock. Starting returns null on failure, and otherwise once this thread
- * and the rasterizer's all run, or plainly cannot yet. Joining is false if the thread was killed inside the routine. */
+/* A queue that vkGetDeviceQueue, labels and presents work on. Null on failure. */
+VkQueue mesa_queue_create(VkDevice device, const VkDeviceQueueCreateInfo* family, uint32_t index, void* state);
+void mesa_queue_destroy(VkQueue queue);
+void* mesa_queue_state(VkQueue queue);
+
+/* A thread that can be joined under the loader lock. Null on failure. Joining is false if it was killed in the routine.
+ */
 void* mesa_thread_start(int (*routine)(void*), void* argument);
 bool mesa_thread_join(void* thread);
+/* Returns once those threads and the rasterizer's all run, or plainly cannot yet. */
+void mesa_threads_await_start(void);
 
 /* A Vulkan object that debug names and private data work on. The driver's `size` bytes follow Mesa's header. */
 #define MESA_OBJECT_HEADER_SIZE 64
@@ -66,7 +79,7 @@ void* mesa_object_create(VkDevice device, const VkAllocationCallbacks* allocator
 void mesa_object_destroy(VkDevice device, const VkAllocationCallbacks* allocator, void* object);
 
 /* Returns when every write of the commands is in memory. One thread at a time. */
-void mesa_execute(VkDevice device, uint32_t count, const VkCommandBuffer* command_buffers);
+void mesa_execute(VkDevice device, VkCommandBuffer command_buffer, void* queue);
 
 /* Both send the message to VK_EXT_debug_utils. */
 void mesa_report(VkDevice device, bool error, const char* message);

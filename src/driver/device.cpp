@@ -1,5 +1,6 @@
 #include "driver/device.h"
 
+#include <algorithm>
 #include <array>
 #include <cstdio>
 
@@ -9,11 +10,39 @@ namespace {
 // Lines are put together on the stack, so that running out of memory can be reported too.
 using Line = std::array<char, 4096>;
 
+bool hasSeveralQueues(std::span<const VkDeviceQueueCreateInfo> families) {
+  return std::ranges::any_of(families, [](const auto& one) { return one.queueFamilyIndex != 0 || one.queueCount > 1; });
+}
+
 } // namespace
 
-Device::Device(VkDevice handle)
-    : handle_(handle), party_{.warn = [this](const std::string& message) { logWarning(message); }}, queue_(*this) {
+Device::Device(VkDevice handle, std::span<const VkDeviceQueueCreateInfo> families)
+    : handle_(handle), party_{.firstQueue = firstQueueId(randomNumber(), hasSeveralQueues(families)),
+                              .warn = [this](const std::string& message) { logWarning(message); }} {
   for (const std::string& complaint : settings_.complaints) logWarning(complaint);
+  std::array<uint32_t, kQueuesInFamily.size()> made{};
+  for (const VkDeviceQueueCreateInfo& asked : families) {
+    const uint32_t family = asked.queueFamilyIndex;
+    const std::string name = "queue family " + std::to_string(family);
+    if (family >= made.size()) throw Failure(Cause::BadRequest, "there is no " + name);
+    // Programs list a family twice, or ask for more queues than they use, and most drivers let them.
+    const uint32_t count = std::min(asked.queueCount, kQueuesInFamily.at(family));
+    if (count < asked.queueCount)
+      logWarning("vkCreateDevice: " + name + " has only " + std::to_string(count) + " queues");
+    for (uint32_t& index = made.at(family); index < count; ++index) queues_.emplace_back(*this, asked, index);
+  }
+  mesa_threads_await_start();
+}
+
+void Device::settle() noexcept {
+  for (Queue& queue : queues_) queue.settle();
+}
+
+VkResult Device::quiesce() noexcept {
+  // Another thread may be half-way through losing the device.
+  while (!lost() && !processIsExiting()) SwitchToThread();
+  for (Queue& queue : queues_) queue.quiesce();
+  return VK_ERROR_DEVICE_LOST;
 }
 
 void Device::print(const char* severity, const char* message) const noexcept {
@@ -44,7 +73,7 @@ void Device::lose(const char* reason) noexcept {
   print("device lost", reason);
   mesa_device_set_lost(handle_, reason);
   lost_ = true;
-  queue_.nudge();
+  for (Queue& queue : queues_) queue.wake();
 }
 
 } // namespace lavasync
@@ -53,16 +82,26 @@ using namespace lavasync;
 
 VkResult lavasync_CreateDevice(VkPhysicalDevice physicalDevice, const VkDeviceCreateInfo* info,
                                const VkAllocationCallbacks* allocator, VkDevice* device) {
+  // Lavapipe keeps its one queue for its context; the program sees only ours.
+  const float priority = 1;
+  const VkDeviceQueueCreateInfo one{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
+  VkDeviceCreateInfo plain = *info;
+  plain.queueCreateInfoCount = 1;
+  plain.pQueueCreateInfos = &one;
   VkDevice handle = VK_NULL_HANDLE;
-  if (const VkResult result = mesa_CreateDevice(physicalDevice, info, allocator, &handle); result != VK_SUCCESS) {
+  if (const VkResult result = mesa_CreateDevice(physicalDevice, &plain, allocator, &handle); result != VK_SUCCESS) {
     return result;
   }
+  mesa_device_adopt(handle);
   try {
-    *mesa_device_state(handle) = std::make_unique<Device>(handle).release();
+    *mesa_device_state(handle) =
+        std::make_unique<Device>(handle, std::span(info->pQueueCreateInfos, info->queueCreateInfoCount)).release();
   } catch (const std::exception& error) {
     mesa_report(handle, true, error.what());
     mesa_DestroyDevice(handle, allocator);
-    return VK_ERROR_OUT_OF_HOST_MEMORY;
+    const auto* failure = dynamic_cast<const Failure*>(&error);
+    return failure != nullptr && failure->cause() == Cause::BadRequest ? VK_ERROR_INITIALIZATION_FAILED
+                                                                       : VK_ERROR_OUT_OF_HOST_MEMORY;
   }
   *device = handle;
   return VK_SUCCESS;

@@ -11,6 +11,7 @@ driver = static_library(
   'recursive_mutex.cpp',
   'semaphore.cpp',
   'settings.cpp',
+  'stand_in.cpp',
   'submit.cpp',
   'swapchain.cpp',
   'sync_object.cpp',

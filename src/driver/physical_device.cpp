@@ -1,4 +1,4 @@
-// What the physical device says of itself and of its handle types.
+// What the physical device says of itself, its queues and its handle types.
 //
 // Each type is reported as compatible with itself alone, as hardware drivers do. Mixtures mostly work, but a KMT number
 // would outlive its semaphores while an NT handle is open.
@@ -63,6 +63,20 @@ void lavasync_identify(uint32_t driverVersion, char* driverInfo, uint8_t* driver
   if (const std::optional<LUID> adapter = nativeExport().adapter) {
     std::memcpy(deviceLuid, &*adapter, VK_LUID_SIZE);
     *deviceLuidValid = VK_TRUE;
+  }
+}
+
+// Each family is lavapipe's own with less to it: any queue can run any command.
+void lavasync_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physicalDevice, uint32_t* count,
+                                                      VkQueueFamilyProperties2* families) {
+  constexpr std::array<VkQueueFlags, kQueuesInFamily.size()> kWithout{0, VK_QUEUE_GRAPHICS_BIT,
+                                                                      VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT};
+  *count = std::min<uint32_t>(families != nullptr ? *count : UINT32_MAX, kWithout.size());
+  for (uint32_t i = 0; families != nullptr && i < *count; ++i) {
+    uint32_t one = 1;
+    mesa_GetPhysicalDeviceQueueFamilyProperties2(physicalDevice, &one, &families[i]);
+    families[i].queueFamilyProperties.queueFlags &= ~kWithout.at(i);
+    families[i].queueFamilyProperties.queueCount = kQueuesInFamily.at(i);
   }
 }
 

@@ -9,206 +9,157 @@
 namespace lavasync {
 namespace {
 
-// Each attendance earns one point of trust. Batches are deferred only at full trust.
-constexpr int kFullTrust = 16;
-constexpr int kTrustAfterMiss = -256;
-constexpr Nanoseconds kDoze = std::chrono::milliseconds(1);
 constexpr size_t kMostSpares = 256;
+constexpr const char* kDestroyedEarly = "the device was destroyed while its queue still had work";
 
 } // namespace
 
-Queue::Queue(Device& device)
-    : device_(device), lease_(*device.party().host), progress_(makeUnsharedPayload(Use::TimelineSemaphore, 0)),
-      thread_(mesa_thread_start(
-          [](void* self) {
-            static_cast<Queue*>(self)->run();
-            return 0;
-          },
-          this)) {
-  if (thread_ == nullptr) throw Failure(Cause::Exhausted, "cannot start the queue's thread");
+Queue::Queue(Device& device, const VkDeviceQueueCreateInfo& family, uint32_t index)
+    : device_(device), number_(numberOf({family.queueFamilyIndex, index})),
+      name_(nameOfQueue(device.party().firstQueue + number_)),
+      handle_(mesa_queue_create(device.handle(), &family, index, this)), lease_(*device.party().host),
+      progress_(makeUnsharedPayload(Use::TimelineSemaphore, 0)), thread_(mesa_thread_start(
+                                                                     [](void* state) {
+                                                                       static_cast<QueueState*>(state)->serve();
+                                                                       return 0;
+                                                                     },
+                                                                     &state_)) {
+  if (handle_ && thread_ != nullptr) return;
+  static_cast<void>(stop());
+  throw Failure(Cause::Exhausted, "there is no memory or no thread for " + name_);
 }
 
 bool Queue::stop() noexcept {
   if (thread_ == nullptr) return true;
-  Guard guard(lock_);
-  advance();
-  const bool unfinished = !pending_.empty();
-  stopping_ = true;
+  settle();
+  std::unique_lock guard(lock_);
+  const bool commands = std::ranges::any_of(pending_, [](const Batch& batch) { return !batch.commands().empty(); });
   guard.unlock();
-  if (unfinished) device_.lose("the device was destroyed while its queue still had work");
-  nudge();
+  if (commands) device_.lose(kDestroyedEarly);
+  state_.stop();
   const bool returned = mesa_thread_join(std::exchange(thread_, nullptr));
   // The thread may have been killed, or never have started.
-  while (!pending_.empty()) dropHead();
-  return returned || Guard(execution_, std::try_to_lock).owns_lock();
+  if (!pending_.empty()) device_.lose(kDestroyedEarly);
+  while (!pending_.empty()) retire(next(), false);
+  return returned || std::unique_lock(executing_, std::try_to_lock).owns_lock();
 }
 
-void Queue::submit(Batches& batches) noexcept {
-  Guard guard(lock_);
+LAVASYNC_HOT void Queue::submit(Batches& batches) noexcept {
+  const size_t count = batches.size();
+  if (count == 0) return;
   uint64_t serial = submitted_;
-  bool deferrable = trust_ == kFullTrust && absent_ == 0;
-  for (Batch& batch : batches) {
-    batch.commit(++serial);
-    deferrable = deferrable && batch.commands().empty();
-  }
+  for (Batch& batch : batches) batch.commit(number_, ++serial);
   submitted_.store(serial, std::memory_order_release);
-  pending_.splice(pending_.end(), batches);
-  advance();
-  if (spares_.size() < kMostSpares) spares_.splice(spares_.begin(), finished_);
-  if (pending_.empty()) return;
-
-  unattended_.store(true, std::memory_order_relaxed);
-  if (deferrable) {
-    deferredLately_ = true;
-  } else {
-    urgent_ = serial;
+  {
+    const std::lock_guard guard(lock_);
+    pending_.splice(pending_.end(), batches);
+    pending_.front().beginWaits();
+    if (spares_.size() < kMostSpares) spares_.splice(spares_.begin(), finished_);
   }
-  const bool wake = std::exchange(threadSleeps_, false) || (!deferrable && !threadOwnsHead_);
-  guard.unlock();
-  if (wake) nudge();
+  state_.submit(count);
 }
 
-void Queue::attend() noexcept {
-  if (!unattended_.load(std::memory_order_relaxed)) return;
+LAVASYNC_HOT Batch& Queue::next() noexcept {
   const std::lock_guard guard(lock_);
-  unattended_.store(false, std::memory_order_relaxed);
-  if (!pending_.empty()) trust_ = std::min(trust_ + 1, kFullTrust);
+  return pending_.front();
 }
 
-Queue::Absence::Absence(Queue& queue) : queue_(queue) {
-  Guard guard(queue.lock_);
-  ++queue.absent_;
-  if (queue.pending_.empty() || queue.urgent_ == queue.submitted_) return;
-  queue.urgent_ = queue.submitted_.load();
-  guard.unlock();
-  queue.nudge();
+LAVASYNC_HOT bool Queue::runNextIfReady() noexcept {
+  Batch& batch = next();
+  if (!batch.commands().empty() || !poll(batch.wait(device_.party().firstQueue))) return false;
+  retire(batch, true);
+  return true;
 }
 
-VkResult Queue::quiesce() noexcept {
-  // Another thread may be half-way through losing the device.
-  while (!device_.lost() && !processIsExiting()) SwitchToThread();
-  const std::lock_guard guard(execution_);
-  return VK_ERROR_DEVICE_LOST;
+LAVASYNC_HOT void Queue::runNext() noexcept {
+  Batch& batch = next();
+  const Wait wait = batch.wait(device_.party().firstQueue);
+  lease_.parker().beginWait();
+  const bool met = !device_.beingLost() && (poll(wait) || blockOnQueue(*this, wait, lease_.parker()));
+  if (!met && stopping()) device_.lose(kDestroyedEarly);
+  if (met && !batch.commands().empty()) {
+    {
+      const std::lock_guard guard(lock_);
+      batch.endWaits(true);
+    }
+    const std::lock_guard guard(executing_);
+    for (VkCommandBuffer commands : batch.commands()) {
+      const std::lock_guard turn(device_.context());
+      if (!device_.beingLost()) mesa_execute(device_.handle(), commands, this);
+    }
+  }
+  retire(batch, met);
+}
+
+LAVASYNC_HOT void Queue::retire(Batch& batch, bool waitsMet) noexcept {
+  const std::lock_guard signalling(signalling_);
+  std::unique_lock guard(lock_, std::defer_lock);
+  if (batch.hasWaits()) {
+    guard.lock();
+    batch.endWaits(waitsMet);
+    guard.unlock();
+  }
+  // A loss cuts vkCmdWaitEvents short, so what ran during one does not count.
+  const bool ran = waitsMet && !device_.beingLost();
+  if (ran) ran_.store(batch.serial(), std::memory_order_release);
+  if (batch.giveSignals(ran)) {
+    static_cast<void>(progress_->signal(batch.serial()));
+  } else if (ran) {
+    device_.lose("a Direct3D fence refused the queue's signal");
+  }
+
+  guard.lock();
+  batch.clear();
+  finished_.splice(finished_.begin(), pending_, pending_.begin());
+  if (finished_.size() > kMostSpares) finished_.pop_back();
+  if (!pending_.empty()) pending_.front().beginWaits();
+}
+
+LAVASYNC_HOT bool Queue::linger() noexcept {
+  const auto called = [&] { return state_.phase() != QueueState::Phase::Looking; };
+  return pauseUntil(lingering_.pausing, called) || yieldUntil(lingering_.yielding, kForever, called);
+}
+
+void Queue::sleep() noexcept {
+  lease_.parker().beginWait();
+  lease_.parker().sleep(kForever);
 }
 
 bool Queue::blocked() noexcept {
   const std::lock_guard guard(lock_);
-  advance();
-  return !pending_.empty() && pending_.front().blocked();
+  return event_ != nullptr ? *event_ == 0 : !pending_.empty() && pending_.front().blocked();
 }
 
-void Queue::tryAdvance() noexcept {
-  const Guard guard(lock_, std::try_to_lock);
-  if (guard) advance();
+std::optional<uint64_t> Queue::promiseOf(const Payload& payload) noexcept {
+  const std::lock_guard guard(lock_);
+  std::optional<uint64_t> highest;
+  for (const Batch& batch : pending_) highest = std::max(highest, batch.promiseOf(payload));
+  return highest;
 }
 
-// Runs the batches at the head that need no thread.
-void Queue::advance() noexcept {
-  const auto headIsEmpty = [&] {
-    return !threadOwnsHead_ && !pending_.empty() && pending_.front().commands().empty() && !device_.beingLost();
+void Queue::awaitEvent(const volatile uint64_t& event) noexcept {
+  const auto tell = [&](const volatile uint64_t* awaited) {
+    const std::lock_guard guard(lock_);
+    event_ = awaited;
   };
-  while (headIsEmpty() && poll(pending_.front().wait(device_.party().queue))) {
-    pending_.front().endWaits(true);
-    retireHead(true);
-  }
-  helpWanted_.store(headIsEmpty(), std::memory_order_relaxed);
-  // The head's waits begin now, not when the thread comes to them.
-  if (!pending_.empty() && !threadOwnsHead_) static_cast<void>(pending_.front().wait(device_.party().queue));
+  tell(&event);
+  device_.context().unlock();
+  lease_.parker().beginWait();
+  // Only vkSetEvent and a loss wake it. Vulkan lets no other queue set the event; one that does is seen late.
+  while (event == 0 && !device_.lost()) lease_.parker().sleep(kLongestSleep);
+  tell(nullptr);
+  device_.context().lock();
 }
 
-void Queue::retireHead(bool ran) noexcept {
-  Batch& head = pending_.front();
-  if (head.finish(ran)) {
-    static_cast<void>(progress_->signal(head.serial()));
-  } else if (ran) {
-    device_.lose("a Direct3D fence refused the queue's signal");
-  }
-  finished_.splice(finished_.begin(), pending_, pending_.begin());
-  if (finished_.size() > kMostSpares) finished_.pop_back();
-}
-
-void Queue::dropHead() noexcept {
-  pending_.front().endWaits(false);
-  retireHead(false);
-}
-
-bool Queue::headIsForThread() const { return !pending_.empty() && pending_.front().serial() <= urgent_; }
-
-void Queue::run() noexcept {
-  Guard guard(lock_);
-  while (!stopping_ || !pending_.empty()) {
-    lease_.parker().beginWait();
-    if (!pending_.empty() && (device_.beingLost() || stopping_)) {
-      dropHead();
-    } else if (headIsForThread()) {
-      runHead(guard);
-    } else if (!pending_.empty() || std::exchange(deferredLately_, false)) {
-      doze(guard);
-    } else {
-      rest(guard);
-    }
-  }
-}
-
-void Queue::runHead(Guard& guard) noexcept {
-  Batch& head = pending_.front();
-  const Wait wait = head.wait(device_.party().queue);
-  threadOwnsHead_ = true;
-  helpWanted_ = false;
-  bool ran = poll(wait);
-  if (!ran) {
-    guard.unlock();
-    ran = blockOnQueue(device_, wait, lease_.parker());
-    guard.lock();
-  }
-  head.endWaits(ran);
-  if (ran && !head.commands().empty()) {
-    guard.unlock();
-    {
-      const std::lock_guard executing(execution_);
-      const std::vector<VkCommandBuffer>& commands = head.commands();
-      if (!device_.beingLost()) mesa_execute(device_.handle(), static_cast<uint32_t>(commands.size()), commands.data());
-    }
-    guard.lock();
-  }
-  // A loss cuts vkCmdWaitEvents short, so what ran during one does not count.
-  retireHead(ran && !device_.beingLost());
-  threadOwnsHead_ = false;
-  advance();
-}
-
-void Queue::rest(Guard& guard) noexcept {
-  const uint64_t seen = urgent_;
-  const auto called = [&] { return urgent_ != seen; };
+void Queue::eventWasSet() noexcept {
+  std::unique_lock guard(lock_);
+  const bool awaited = event_ != nullptr && *event_ != 0;
   guard.unlock();
-  static_cast<void>(pauseUntil(idleHistory_.pausing, called) || yieldUntil(idleHistory_.yielding, kForever, called));
-  guard.lock();
-  // A nudge may be left over from work that is done.
-  while (pending_.empty() && !stopping_ && !deferredLately_) {
-    threadSleeps_ = true;
-    guard.unlock();
-    lease_.parker().sleep(kForever);
-    guard.lock();
-    threadSleeps_ = false;
-  }
-}
-
-void Queue::doze(Guard& guard) noexcept {
-  const uint64_t finished = progress_->value();
-  const Nanoseconds until = steadyNow() + kDoze;
-  for (bool over = false; !over;) {
-    guard.unlock();
-    lease_.parker().sleep(kDoze);
-    over = steadyNow() >= until;
-    guard.lock();
-    if (stopping_ || device_.lost() || headIsForThread()) return;
-  }
-
-  if (!pending_.empty() && progress_->value() == finished) {
-    trust_ = kTrustAfterMiss;
-    urgent_ = submitted_.load();
-  }
-  advance();
+  if (awaited) wake();
 }
 
 } // namespace lavasync
+
+void lavasync_await_event(void* queue, const volatile uint64_t* event) {
+  static_cast<lavasync::Queue*>(queue)->awaitEvent(*event);
+}

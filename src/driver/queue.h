@@ -1,15 +1,11 @@
-// The device's one queue. It replaces Mesa's submit thread, whose locks and hand-offs cost more than a whole round
-// trip.
+// One VkQueue. It replaces Mesa's submit thread, whose locks and hand-offs cost more than a whole round trip.
 //
-// Batches run in order. Command buffers always run on the queue's own thread. A batch without any is run by whichever
-// thread finds its waits met: the one that submits it, one that waits on the host, or the queue's.
-//
-// Waking the queue's thread costs a system call and a core. So while the program keeps following its submits with a
-// host wait, such a batch is left to that wait ("deferred"), and the thread only looks in every millisecond. If it
-// finds that nothing has moved, it takes over, and nothing is deferred for the next few hundred submits.
+// protocol/queue_state.h decides which thread runs a batch; this class runs it. A queue waits on its own thread and
+// holds nothing meanwhile, so it never holds up another. Command buffers take turns on lavapipe's one context.
 #pragma once
 
 #include "driver/batch.h"
+#include "protocol/queue_state.h"
 #include "win32/host.h"
 
 #include <mutex>
@@ -18,13 +14,16 @@ namespace lavasync {
 
 class Device;
 
-class Queue : Interface {
+class Queue final : QueueState::Work {
 public:
-  explicit Queue(Device& device);
+  // Throws Failure.
+  Queue(Device& device, const VkDeviceQueueCreateInfo& family, uint32_t index);
   ~Queue() override { static_cast<void>(stop()); }
-  // Work that is still pending loses the device, so that peers learn that its signals will not come.
-  // False if the thread was killed inside lavapipe, whose state must then be left alone.
-  [[nodiscard]] bool stop() noexcept;
+  static Queue& from(VkQueue handle) { return *static_cast<Queue*>(mesa_queue_state(handle)); }
+
+  [[nodiscard]] Device& device() const { return device_; }
+  [[nodiscard]] QueueNumber number() const { return number_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
 
   // Empty batches to reuse; the caller may add more. Vulkan lets only one thread submit at a time.
   [[nodiscard]] Batches& spares() { return spares_; }
@@ -33,68 +32,58 @@ public:
   // Reaches n when the n-th batch has finished.
   [[nodiscard]] const std::shared_ptr<Payload>& progress() const { return progress_; }
   [[nodiscard]] uint64_t submitted() const { return submitted_; }
+  // For an exiting process, whose queue may have been killed between a batch's signals. False if work has not run.
+  [[nodiscard]] bool finishAtExit() noexcept { return progress_->signal(ran_.load()) && ran_ == submitted_; }
 
-  // For threads that wait on the host. attend() says that one has come, and help() runs what it can.
-  void attend() noexcept;
-  void help() noexcept {
-    if (helpWanted_.load(std::memory_order_relaxed)) tryAdvance();
-  }
-  // Held by such a thread while it sleeps and so cannot help.
-  class Absence : Interface {
-  public:
-    explicit Absence(Queue& queue);
-    ~Absence() override { --queue_.absent_; }
-
-  private:
-    Queue& queue_;
-  };
-
-  // Whether the next batch has a wait that is not met at this moment.
+  // Whether the next batch waits for a semaphore or an event that has not come at this moment.
   [[nodiscard]] bool blocked() noexcept;
-  // No command buffer runs while this is held.
-  [[nodiscard]] Lock& execution() { return execution_; }
+  // The highest value that a batch here is to signal. A signal with no value counts as the highest of all.
+  [[nodiscard]] std::optional<uint64_t> promiseOf(const Payload& payload) noexcept;
   // Returns once a batch that has given its signals has also let go of their payloads.
-  void settle() noexcept { const std::lock_guard guard(lock_); }
-  // After device loss: returns VK_ERROR_DEVICE_LOST once no command can touch what the program may now free.
-  [[nodiscard]] VkResult quiesce() noexcept;
-  void nudge() noexcept { lease_.parker().wake(); }
+  void settle() noexcept { const std::lock_guard guard(signalling_); }
+  // After device loss: returns once no command of this queue runs.
+  void quiesce() noexcept { const std::lock_guard guard(executing_); }
+
+  // For lavapipe, in the middle of a command buffer. Gives the context up until the event is set or the device is lost.
+  void awaitEvent(const volatile uint64_t& event) noexcept;
+  void eventWasSet() noexcept;
+  void wake() noexcept override { lease_.parker().wake(); }
+
+  // Work that cannot finish at once loses the device, so that peers learn that its signals will not come.
+  // False if the thread was killed inside lavapipe, whose state must then be left alone.
+  [[nodiscard]] bool stop() noexcept;
+  [[nodiscard]] bool stopping() const { return state_.stopping(); }
 
 private:
-  using Guard = std::unique_lock<Lock>;
+  [[nodiscard]] bool runNextIfReady() noexcept override;
+  void runNext() noexcept override;
+  [[nodiscard]] bool linger() noexcept override;
+  void sleep() noexcept override;
 
-  void run() noexcept;
-  void dropHead() noexcept;
-  void runHead(Guard& guard) noexcept;
-  void rest(Guard& guard) noexcept;
-  void doze(Guard& guard) noexcept;
-  void tryAdvance() noexcept;
-  void advance() noexcept;
-  void retireHead(bool ran) noexcept;
-  [[nodiscard]] bool headIsForThread() const;
+  [[nodiscard]] Batch& next() noexcept;
+  void retire(Batch& batch, bool waitsMet) noexcept;
 
   Device& device_;
+  QueueNumber number_;
+  std::string name_;
+  std::unique_ptr<std::remove_pointer_t<VkQueue>, Releaser<mesa_queue_destroy>> handle_;
   Host::Lease lease_;
   std::shared_ptr<Payload> progress_;
+  SpinHistory lingering_;
   Batches spares_;
-  Lock execution_;
-  SpinHistory idleHistory_;
-  std::atomic<uint32_t> absent_{0};
+  std::atomic<uint64_t> submitted_{0};
+  std::atomic<uint64_t> ran_{0}; // Ahead of `progress_` while a batch gives its signals.
+  Lock executing_;               // Held while a batch's commands run.
+  Lock signalling_;              // Held from a batch's first signal until it is in `finished_`.
 
-  // Written only under lock_.
+  // Guards the rest, and what the pending batches hold. Nobody waits or wakes under it.
   Lock lock_;
   Batches pending_;
   Batches finished_;
-  std::atomic<uint64_t> submitted_{0};
-  std::atomic<uint64_t> urgent_{0}; // No batch up to this one is deferred.
-  std::atomic<bool> helpWanted_{false};
-  std::atomic<bool> unattended_{false}; // A batch was left pending, and no host wait has come since.
-  bool threadOwnsHead_ = false;
-  bool threadSleeps_ = false; // With no timeout.
-  bool deferredLately_ = false;
-  bool stopping_ = false;
-  int trust_ = 0;
+  const volatile uint64_t* event_ = nullptr; // The one in awaitEvent().
 
-  void* thread_;
+  QueueState state_{*this};
+  void* thread_; // Last: it uses all the rest.
 };
 
 } // namespace lavasync

@@ -60,7 +60,6 @@ VkResult lavasync_ImportSemaphoreWin32HandleKHR(VkDevice handle, const VkImportS
 
 VkResult lavasync_GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphore, uint64_t* value) {
   return guarded(handle, "vkGetSemaphoreCounterValue", [&](Device& device) {
-    device.queue().help();
     const std::shared_ptr<Payload> payload = counterOf(semaphore);
     *value = payload->value();
     // A removed Direct3D device's fences read as this, which a program that polls would take for "all done".
@@ -71,16 +70,15 @@ VkResult lavasync_GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphor
         static_cast<void>(reportDoom(device, *payload, outlook.reason, payload->title(), true));
       }
     }
-    return device.lost() ? device.queue().quiesce() : VK_SUCCESS;
+    return device.lost() ? device.quiesce() : VK_SUCCESS;
   });
 }
 
 LAVASYNC_HOT VkResult lavasync_SignalSemaphore(VkDevice handle, const VkSemaphoreSignalInfo* info) {
-  return guarded(handle, "vkSignalSemaphore", [&](Device& device) {
+  return guarded(handle, "vkSignalSemaphore", [&](Device& /*device*/) {
     const std::shared_ptr<Payload> payload = counterOf(info->semaphore);
     requireWritable(*payload);
     if (!payload->signal(info->value)) throw Failure(Cause::Unavailable, payload->title() + " refused the signal");
-    device.queue().help();
     return VK_SUCCESS;
   });
 }

@@ -1,4 +1,5 @@
-// The entry points of the queue. A submit is checked and put together in full before any of it takes effect.
+// The entry points that give a queue work, or wait for it. A submit is checked and put together in full before any of
+// it takes effect.
 #include "driver/errors.h"
 #include "driver/handle_types.h"
 #include "driver/sync_object.h"
@@ -19,10 +20,10 @@ struct Values {
 
 class Submission {
 public:
-  explicit Submission(Device& device) : device_(device) {}
+  explicit Submission(Queue& queue) : queue_(queue), device_(queue.device()) {}
 
   void beginBatch() {
-    Batches& spares = device_.queue().spares();
+    Batches& spares = queue_.spares();
     if (spares.empty()) spares.emplace_front();
     batches_.splice(batches_.end(), spares, spares.begin());
   }
@@ -56,9 +57,9 @@ public:
       if (batches_.empty()) beginBatch();
       batches_.back().addSignal(std::move(payload), std::nullopt);
     }
-    if (device_.lost()) return device_.queue().quiesce();
+    if (device_.lost()) return device_.quiesce();
     for (SyncObject* object : ended_) object->setTemporary(nullptr);
-    device_.queue().submit(batches_);
+    queue_.submit(batches_);
     return VK_SUCCESS;
   }
 
@@ -80,6 +81,7 @@ private:
     return std::nullopt;
   }
 
+  Queue& queue_;
   Device& device_;
   Batches batches_;
   std::vector<SyncObject*> ended_;
@@ -147,9 +149,10 @@ void addBatch(Submission& submission, const VkBindSparseInfo& info) {
 }
 
 template <typename Info>
-VkResult submit(VkQueue queue, const char* entryPoint, std::span<const Info> infos, VkFence fence) {
-  return guarded(mesa_queue_device(queue), entryPoint, [&](Device& device) {
-    Submission submission(device);
+VkResult submit(VkQueue handle, const char* entryPoint, std::span<const Info> infos, VkFence fence) {
+  Queue& queue = Queue::from(handle);
+  return guarded(queue.device().handle(), entryPoint, [&](Device& /*device*/) {
+    Submission submission(queue);
     for (const Info& info : infos) addBatch(submission, info);
     return submission.commit(fence);
   });
@@ -169,8 +172,15 @@ VkResult lavasync_QueueBindSparse(VkQueue queue, uint32_t count, const VkBindSpa
   return submit(queue, "vkQueueBindSparse", std::span(infos, count), fence);
 }
 
-VkResult lavasync_QueueWaitIdle(VkQueue queue) {
-  return guarded(mesa_queue_device(queue), "vkQueueWaitIdle", [](Device& device) {
-    return waitForQueue(device, "vkQueueWaitIdle", device.queue().submitted(), UINT64_MAX);
+VkResult lavasync_QueueWaitIdle(VkQueue handle) {
+  Queue& queue = Queue::from(handle);
+  return guarded(queue.device().handle(), "vkQueueWaitIdle", [&](Device& /*device*/) {
+    return waitForQueue(queue, "vkQueueWaitIdle", queue.submitted(), UINT64_MAX);
   });
+}
+
+VkResult lavasync_SetEvent(VkDevice handle, VkEvent event) {
+  const VkResult result = mesa_SetEvent(handle, event);
+  for (Queue& queue : Device::from(handle).queues()) queue.eventWasSet();
+  return result;
 }

@@ -33,7 +33,7 @@ void SyncObject::destroy(Device& device, const VkAllocationCallbacks* allocator,
   if (handle == nullptr) return;
   SyncObject& object = from(handle);
   // A name or KMT number must be gone on return, even if the batch that signalled it is only just letting go.
-  if (object.permanent_->shared() || object.hasTemporary_) device.queue().settle();
+  if (object.permanent_->shared() || object.hasTemporary_) device.settle();
   std::destroy_at(&object);
   mesa_object_destroy(device.handle(), allocator, handle);
 }
@@ -53,7 +53,7 @@ void SyncObject::setTemporary(std::shared_ptr<Payload> payload) noexcept {
 void SyncObject::import(Device& device, const ImportSource& source, bool temporarily) {
   std::shared_ptr<Payload> payload = importPayload(device.party(), use_, source, temporarily);
   if (!debugName_.empty()) payload->setDebugName(debugName_.c_str());
-  device.queue().settle(); // As in destroy(), for the payload that is replaced.
+  device.settle(); // As in destroy(), for the payload that is replaced.
   if (!temporarily) permanent_ = std::exchange(payload, nullptr);
   setTemporary(std::move(payload));
 }

@@ -14,7 +14,8 @@ void lavasync_DestroyInstance(VkInstance instance, const VkAllocationCallbacks* 
 void lavasync_DestroyDevice(VkDevice handle, const VkAllocationCallbacks* allocator) {
   if (handle == VK_NULL_HANDLE || processIsExiting()) return;
   std::unique_ptr<Device> device(&Device::from(handle));
-  const bool intact = device->queue().stop();
+  bool intact = true;
+  for (Queue& queue : device->queues()) intact = queue.stop() && intact;
   device.reset();
   if (intact) mesa_DestroyDevice(handle, allocator);
 }

@@ -8,8 +8,9 @@
 namespace lavasync {
 namespace {
 
-SpinHistory& historyOf(const Wait& wait) {
-  return std::ranges::find(wait.targets, false, &Target::met)->payload->spinHistory();
+SpinHistory& historyOf(Device& device, const Wait& wait) {
+  Payload& payload = *std::ranges::find(wait.targets, false, &Target::met)->payload;
+  return payload.rule() == Rule::Fence && !payload.shared() ? device.fenceHistory() : payload.spinHistory();
 }
 
 Nanoseconds deadlineAfter(uint64_t timeout) {
@@ -23,7 +24,7 @@ VkResult timedOut(Device& device, const char* who, const Wait& wait) {
   const auto shared = std::ranges::find_if(wait.targets, stuckOnPeer);
   if (shared != wait.targets.end() && shared->payload->dueForReview(period)) {
     Parker clock;
-    if (!Watchdog(device, who, wait, clock, clock.now()).review(Nanoseconds(0))) return device.queue().quiesce();
+    if (!Watchdog(device, who, wait, clock, clock.now()).review(Nanoseconds(0))) return device.quiesce();
   }
   return VK_TIMEOUT;
 }
@@ -31,44 +32,43 @@ VkResult timedOut(Device& device, const char* who, const Wait& wait) {
 } // namespace
 
 LAVASYNC_HOT VkResult blockOnHost(Device& device, const char* who, const Wait& wait, uint64_t timeout) {
-  Queue& queue = device.queue();
-  SpinHistory& history = historyOf(wait);
-  queue.attend();
-  const auto done = [&] {
-    queue.help();
-    return poll(wait);
-  };
-  if (timeout == 0 ? done() : pauseUntil(history.pausing, done)) return VK_SUCCESS;
-  if (processIsExiting() && queue.progress()->value() != queue.submitted()) {
-    device.lose("the process is exiting, and Windows has ended the threads that would run the queue's work");
-    return VK_ERROR_DEVICE_LOST;
+  SpinHistory& history = historyOf(device, wait);
+  const auto done = [&] { return poll(wait); };
+  if (timeout != 0 && pauseUntil(history.pausing, done)) return VK_SUCCESS;
+  if (processIsExiting()) {
+    const bool finished = std::ranges::all_of(device.queues(), &Queue::finishAtExit);
+    if (poll(wait)) return VK_SUCCESS;
+    if (!finished) {
+      device.lose("the process is exiting, and Windows has ended the threads that would run its work");
+      return VK_ERROR_DEVICE_LOST;
+    }
   }
   if (timeout == 0) return timedOut(device, who, wait);
   const Nanoseconds deadline = deadlineAfter(timeout);
   if (yieldUntil(history.yielding, deadline, done)) return VK_SUCCESS;
 
   Host::Lease lease(*device.party().host);
-  const Queue::Absence absence(queue);
   Watchdog watchdog(device, who, wait, lease.parker(), deadline);
   switch (sleepUntilMet(wait, deadline, lease.parker(), watchdog)) {
   case WaitResult::Met: return VK_SUCCESS;
   case WaitResult::TimedOut: return timedOut(device, who, wait);
   case WaitResult::Stopped: break;
   }
-  return queue.quiesce();
+  return device.quiesce();
 }
 
-VkResult waitForQueue(Device& device, const char* who, uint64_t serial, uint64_t timeout) {
-  return waitOnHost(device, who, 1, false, timeout,
-                    [&](uint32_t /*i*/) { return Awaited{device.queue().progress(), serial}; });
+VkResult waitForQueue(Queue& queue, const char* who, uint64_t serial, uint64_t timeout) {
+  return waitOnHost(queue.device(), who, 1, false, timeout,
+                    [&](uint32_t /*i*/) { return Awaited{queue.progress(), serial}; });
 }
 
-LAVASYNC_HOT bool blockOnQueue(Device& device, const Wait& wait, Parker& parker) noexcept {
-  SpinHistory& history = historyOf(wait);
+LAVASYNC_HOT bool blockOnQueue(Queue& queue, const Wait& wait, Parker& parker) noexcept {
+  Device& device = queue.device();
+  SpinHistory& history = historyOf(device, wait);
   const auto done = [&] { return poll(wait); };
   if (pauseUntil(history.pausing, done) || yieldUntil(history.yielding, kForever, done)) return true;
   try {
-    Watchdog watchdog(device, "the queue", wait, parker, kForever);
+    Watchdog watchdog(queue, wait, parker);
     return sleepUntilMet(wait, kForever, parker, watchdog) == WaitResult::Met;
   } catch (const std::bad_alloc&) {
     device.lose("the queue ran out of memory");

@@ -11,8 +11,8 @@ namespace lavasync {
 
 // For a wait that poll() has just found unmet. `who` names the waiter in reports.
 VkResult blockOnHost(Device& device, const char* who, const Wait& wait, uint64_t timeout);
-// False if the device was lost first.
-bool blockOnQueue(Device& device, const Wait& wait, Parker& parker) noexcept;
+// False if the device was lost, or the queue stopped, first.
+bool blockOnQueue(Queue& queue, const Wait& wait, Parker& parker) noexcept;
 
 // What a host wait is for. The wait shares the payload, which another thread may take from its semaphore meanwhile.
 struct Awaited {
@@ -23,7 +23,7 @@ struct Awaited {
 // `awaited(i)` gives the i-th. Returns VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
 template <typename Get>
 VkResult waitOnHost(Device& device, const char* who, uint32_t count, bool any, uint64_t timeout, const Get& awaited) {
-  if (device.lost()) return device.queue().quiesce();
+  if (device.lost()) return device.quiesce();
   const auto waitIn = [&](auto targets, auto owners) {
     const Wait wait{{targets.data(), count}, any && count > 1, any && count > 1 ? kHostWaitsForAny : kHostWaitsForAll};
     for (uint32_t i = 0; i < count; ++i) {
@@ -40,6 +40,6 @@ VkResult waitOnHost(Device& device, const char* who, uint32_t count, bool any, u
 }
 
 // Waits until the queue has finished that many batches.
-VkResult waitForQueue(Device& device, const char* who, uint64_t serial, uint64_t timeout);
+VkResult waitForQueue(Queue& queue, const char* who, uint64_t serial, uint64_t timeout);
 
 } // namespace lavasync

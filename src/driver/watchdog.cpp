@@ -31,25 +31,47 @@ bool reportDoom(Device& device, Payload& payload, const std::string& reason, con
 }
 
 bool Watchdog::review(Nanoseconds waited) {
-  if (std::ranges::none_of(wait_.targets, stuckOnPeer)) return true;
+  if (std::ranges::any_of(wait_.targets, stuckOnPeer) && !reviewPeers(waited)) return false;
+  if (queue_ != nullptr) updateStandIn();
+
+  const auto shared = std::ranges::find_if(wait_.targets, stuckOnPeer);
+  if ((shared == wait_.targets.end() && !standIn_) || poll(wait_)) return true;
+  const Target& stuck = shared != wait_.targets.end() ? *shared : standIn_->target();
+  const Settings& settings = device_.settings();
+  if (waited >= settings.hangTimeout) return giveUp(stuck, waited, "LAVASYNC_HANG_TIMEOUT has passed");
+  if (waited >= settings.hangReport && !std::exchange(reported_, true)) device_.logWarning(describe(stuck, waited));
+  return true;
+}
+
+void Watchdog::updateStandIn() {
+  for (const Target& target : wait_.targets) {
+    const std::optional<StandIn::Facts> facts = StandIn::Facts::of(*queue_, target);
+    if (!facts) continue;
+    if (standIn_ && stoodInFor_ == &target && standIn_->facts() == *facts) return;
+    try {
+      standIn_ = std::make_unique<StandIn>(*queue_, target, *facts);
+      stoodInFor_ = &target;
+      return;
+    } catch (const Failure&) {
+      break; // With no section to be had, the wait goes on unseen.
+    }
+  }
+  standIn_.reset();
+}
+
+bool Watchdog::reviewPeers(Nanoseconds waited) {
   const Verdict verdict = judge(wait_, clock_, deadline_ == kForever ? kForever : deadline_ + kReviewGrace);
   if (const Target* doomed = verdict.doomed; doomed != nullptr) {
     if (!reportDoom(device_, *doomed->payload, verdict.reason, describe(*doomed, waited), verdict.hopeless))
       return false;
   }
 
-  const Settings& settings = device_.settings();
   if (verdict.unpromised == nullptr) {
     lastPromised_ = waited;
-  } else if (waited - lastPromised_ >= settings.binaryTimeout) {
+  } else if (waited - lastPromised_ >= device_.settings().binaryTimeout) {
     return giveUp(*verdict.unpromised, waited,
                   "a binary semaphore's signal must be submitted before its wait (LAVASYNC_BINARY_TIMEOUT)");
   }
-
-  const auto stuck = std::ranges::find_if(wait_.targets, stuckOnPeer);
-  if (stuck == wait_.targets.end() || poll(wait_)) return true;
-  if (waited >= settings.hangTimeout) return giveUp(*stuck, waited, "LAVASYNC_HANG_TIMEOUT has passed");
-  if (waited >= settings.hangReport && !std::exchange(reported_, true)) device_.logWarning(describe(*stuck, waited));
   return true;
 }
 

@@ -1,7 +1,9 @@
-// Looks at a wait on shared payloads that goes on for long: explains it, or ends it by losing the device.
+// Looks at a wait on a peer, or on a blocked queue, that goes on for long: explains it, or ends it by losing the
+// device.
 #pragma once
 
 #include "driver/device.h"
+#include "driver/stand_in.h"
 #include "protocol/wait.h"
 
 namespace lavasync {
@@ -17,11 +19,17 @@ class Watchdog final : public Supervisor {
 public:
   Watchdog(Device& device, const char* who, const Wait& wait, Sleeper& clock, Nanoseconds deadline)
       : device_(device), who_(who), wait_(wait), clock_(clock), deadline_(deadline) {}
+  Watchdog(const Queue& queue, const Wait& wait, Sleeper& clock)
+      : Watchdog(queue.device(), queue.name().c_str(), wait, clock, kForever) {
+    queue_ = &queue;
+  }
 
-  [[nodiscard]] bool cancelled() override { return device_.lost(); }
+  [[nodiscard]] bool cancelled() override { return device_.lost() || (queue_ != nullptr && queue_->stopping()); }
   [[nodiscard]] bool review(Nanoseconds waited) override;
 
 private:
+  [[nodiscard]] bool reviewPeers(Nanoseconds waited);
+  void updateStandIn();
   [[nodiscard]] std::string describe(const Target& target, Nanoseconds waited) const;
   bool giveUp(const Target& target, Nanoseconds waited, const std::string& reason);
 
@@ -32,6 +40,9 @@ private:
   Nanoseconds deadline_;
   Nanoseconds lastPromised_{0};
   bool reported_ = false;
+  const Queue* queue_ = nullptr; // Null for a wait on the host.
+  std::unique_ptr<StandIn> standIn_;
+  const Target* stoodInFor_ = nullptr;
 };
 
 } // namespace lavasync

@@ -16,12 +16,12 @@ std::string judgeWaiter(const Actor& waiter, uint64_t wanted, uint64_t value, bo
 
 Case twoSignallersAndTwoWaiters(bool firstWaiterIsTimed, const std::vector<size_t>& mortal) {
   const auto signaller = [](uint64_t value) {
-    return [=](Actor& me) { me.counter->endPromise(me.counter->signal(value)); };
+    return [=](Actor& me) { me.counter->endPromise(me.counter->signal(value), 0); };
   };
   return {.prepare =
               [](std::span<Actor*> all) {
-                all[0]->counter->promise(1);
-                all[1]->counter->promise(2);
+                all[0]->counter->promise(1, 0);
+                all[1]->counter->promise(2, 0);
               },
           .processes = {signaller(1), signaller(2), [=](Actor& me) { me.wait(me.counter->aim(1), firstWaiterIsTimed); },
                         [](Actor& me) { me.wait(me.counter->aim(2)); }},

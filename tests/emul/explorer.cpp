@@ -96,6 +96,7 @@ public:
     add(page.accounts, 1);
     add(page.waiters[0], kMostProcesses);
     add(page.holders[0], kMostProcesses);
+    if (case_->memory) add(case_->memory().front(), case_->memory().size());
     for (const Thread& thread : threads) hash = mix(hash, mix(thread.history, thread.event ? 1 : 2));
     return hash;
   }
@@ -135,7 +136,8 @@ private:
     const size_t process = current - threads.data();
     case_->processes[process](*actors[process]);
     // How it got here no longer matters, only what it found.
-    const Actor& actor = *actors[process];
+    Actor& actor = *actors[process];
+    actor.returned = true;
     *current = {.history = mix(actor.result ? static_cast<uint64_t>(*actor.result) : 9, actor.neededTime ? 16 : 32),
                 .running = false};
     _longjmp(scheduler_, 1);

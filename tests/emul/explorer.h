@@ -2,7 +2,7 @@
 //
 // Each process is a fiber that stops before every access. The search is depth-first and replays from the start. It cuts
 // a branch at a state that it has been in: the same memory, events and deaths, and the same values seen by each process
-// since its last checkpoint. A checkpoint is a place in sleepUntilMet where all that the process remembers is known.
+// since its last checkpoint. A checkpoint is a place where all that the process remembers is known.
 //
 // Real sleeps are bounded, which would hide a lost wake-up. Here a sleep with no deadline ends only when it is woken,
 // except that time passes once everything has stopped after a kill.
@@ -39,12 +39,13 @@ public:
 
   // As the driver waits. The deadline of a timed wait may pass during any sleep.
   void wait(Target target, bool timed = false);
-  // Forgets how this process came to that place in its one wait.
+  // Forgets how this process came to that place.
   void checkpoint(uint64_t place) const;
 
   std::optional<WatchedCounter> counter;
   std::optional<WaitResult> result; // Empty until wait() has returned.
   bool dead = false;
+  bool returned = false;
   bool neededTime = false; // It slept until a sleep's bound.
 
 private:
@@ -61,6 +62,8 @@ struct Case {
   std::function<void(std::span<Actor*>)> prepare;
   std::vector<std::function<void(Actor&)>> processes;
   std::vector<size_t> mortal; // Any one of these may be killed before any of its steps.
+  // What they share outside the page, if anything.
+  std::function<std::span<const std::byte>()> memory;
   // Once nothing can move: what is wrong, or nothing.
   std::function<std::string(std::span<Actor*>, const Page&)> verdict;
 };

@@ -81,13 +81,13 @@ void use(FuzzedDataProvider& input, HostileWorld& world, Page& page, const Ident
     case 1: report(page, identity); break;
     case 2: counter.reset(); break;
     case 3:
-      counter.promise(value);
-      counter.endPromise(input.ConsumeBool() && counter.signal(value));
+      counter.promise(value, 0);
+      counter.endPromise(input.ConsumeBool() && counter.signal(value), 0);
       break;
     default:
-      const uint64_t number = counter.claim();
+      const uint64_t number = counter.claim(0);
       world.wait(counter.aim(number));
-      counter.endClaim(number, input.ConsumeBool());
+      counter.endClaim(number, input.ConsumeBool(), 0);
     }
   }
 }

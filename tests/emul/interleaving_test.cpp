@@ -1,5 +1,6 @@
 // Every interleaving of small cases.
 #include "cases.h"
+#include "queue_case.h"
 
 #include <gtest/gtest.h>
 
@@ -13,12 +14,12 @@ void expectNoFault(const Case& what) {
   std::cout << findings.states << " states\n";
 }
 
-void give(Actor& me) { me.counter->endPromise(me.counter->signal(std::nullopt)); }
+void give(Actor& me) { me.counter->endPromise(me.counter->signal(std::nullopt), 0); }
 
 void take(Actor& me) {
-  const uint64_t number = me.counter->claim();
+  const uint64_t number = me.counter->claim(0);
   me.wait(me.counter->aim(number));
-  me.counter->endClaim(number, me.result == WaitResult::Met);
+  me.counter->endClaim(number, me.result == WaitResult::Met, 0);
 }
 
 bool met(const Actor* actor) { return actor->result == WaitResult::Met; }
@@ -29,10 +30,28 @@ TEST(Interleavings, TwoSignallersTwoWaitersATimeoutAndAKillAtEachStep) {
 
 TEST(Interleavings, TwoSignallersAndTwoWaitersWithNoDeadline) { expectNoFault(twoSignallersAndTwoWaiters(false, {})); }
 
+// Each of three batches has commands, waits for the peer or neither, and they come in two or three submits.
+TEST(Interleavings, AQueueRunsEveryBatchOnceAndInOrderWithNoTimer) {
+  const std::array<ModelBatch, 3> kinds{{{}, {.waitsFor = 1}, {.commands = true}}};
+  size_t states = 0;
+  for (size_t choice = 0; choice < 27; ++choice) {
+    const ModelBatch a = kinds.at(choice % 3);
+    const ModelBatch b = kinds.at(choice / 3 % 3);
+    const ModelBatch c = kinds.at(choice / 9);
+    for (const Case& what : {queueWith({{a}, {b}, {c}}, false), queueWith({{a, b}, {c}}, true)}) {
+      const Findings findings = explore(what);
+      EXPECT_EQ(findings.fault, "") << "choice " << choice;
+      EXPECT_GT(findings.endings, 0U);
+      states += findings.states;
+    }
+  }
+  std::cout << states << " states\n";
+}
+
 TEST(Interleavings, OneBinarySignalEndsJustOneOfTwoWaits) {
   expectNoFault(
       {.rule = Rule::Binary,
-       .prepare = [](std::span<Actor*> all) { all[0]->counter->promise(std::nullopt); },
+       .prepare = [](std::span<Actor*> all) { all[0]->counter->promise(std::nullopt, 0); },
        .processes = {give, take, take},
        .verdict = [](std::span<Actor*> all,
                      const Page& /*page*/) { return met(all[1]) != met(all[2]) ? "" : "not exactly one wait ended"; }});
@@ -40,7 +59,7 @@ TEST(Interleavings, OneBinarySignalEndsJustOneOfTwoWaits) {
 
 TEST(Interleavings, ABinaryWaitEndsOneWayOrTheOtherWhenItsSignallerIsKilled) {
   expectNoFault({.rule = Rule::Binary,
-                 .prepare = [](std::span<Actor*> all) { all[0]->counter->promise(std::nullopt); },
+                 .prepare = [](std::span<Actor*> all) { all[0]->counter->promise(std::nullopt, 0); },
                  .processes = {give, take},
                  .mortal = {0},
                  .verdict =

@@ -3,10 +3,12 @@ gtest_dep = subproject('googletest').get_variable('gtest_dep')
 includes = include_directories('../../emul', '../../src')
 
 wait = files('../../emul/protocol/wait.cpp')
+queue = files('../../emul/protocol/queue_state.cpp')
 rest = files(
   '../../emul/protocol/counter.cpp',
   '../../emul/protocol/header.cpp',
   '../../emul/protocol/ledger.cpp',
+  '../../emul/protocol/queue_id.cpp',
   '../../emul/protocol/shared_counter.cpp',
   '../../emul/protocol/snapshot.cpp',
 )
@@ -16,12 +18,19 @@ wait_without_recheck = custom_target(
   command: ['sed', '/.. W3$/d', '@INPUT@'],
   capture: true,
 )
+careless_queue = custom_target(
+  input: queue,
+  output: 'careless_queue.cpp',
+  command: ['sed', '-e', '/Q1$/s/phase() != Phase::Working &&//', '-e', '/Q2$/s/= .*;/= phase(); word_.add(count * kBatch);/', '@INPUT@'],
+  capture: true,
+)
 
+exploring = ['main.cpp', 'explorer.cpp', 'cases.cpp', 'queue_case.cpp']
 scheduled = ['-DLAVASYNC_SCHEDULED', '-U_FORTIFY_SOURCE']
 address = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all']
 foreach name, how : {
-  'interleavings': [['main.cpp', 'explorer.cpp', 'cases.cpp', 'interleaving_test.cpp', wait], scheduled],
-  'mutant': [['main.cpp', 'explorer.cpp', 'cases.cpp', 'mutant_test.cpp', wait_without_recheck], scheduled],
+  'interleavings': [[exploring, 'interleaving_test.cpp', wait, queue], scheduled],
+  'mutant': [[exploring, 'mutant_test.cpp', wait_without_recheck, careless_queue], scheduled],
   'threads_tsan': [['main.cpp', 'threads_test.cpp', wait], ['-fsanitize=thread']],
   'threads_asan': [['main.cpp', 'threads_test.cpp', wait], address],
   'fuzz_page': [['fuzz_page.cpp', '../../src/cli/deadlock.cpp', wait], address + ['-fsanitize=fuzzer']],

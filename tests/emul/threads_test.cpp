@@ -60,10 +60,10 @@ void passAround(size_t parties, uint64_t turns) {
   together(parties, [&](Party& me, size_t index) {
     BareCounter counter(page, me, index + 2, Rule::Timeline, true);
     for (uint64_t turn = index; turn < turns; turn += parties) {
-      counter.promise(turn + 1);
+      counter.promise(turn + 1, 0);
       ASSERT_TRUE(me.wait({counter.aim(turn)}));
       ASSERT_EQ(guarded++, turn);
-      counter.endPromise(counter.signal(turn + 1));
+      counter.endPromise(counter.signal(turn + 1), 0);
       if (turn % 64 == 0) {
         EXPECT_NE(counter.outlook(counter.aim(turns)).state, Outlook::State::Doomed);
       }
@@ -86,13 +86,13 @@ TEST(Threads, BinarySemaphoresOrderPlainMemory) {
     BareCounter theirs(pages.at(1 - index), me, index + 2, Rule::Binary, true);
     for (uint64_t turn = index; turn < 20'000; turn += 2) {
       if (turn != 0) {
-        const uint64_t number = mine.claim();
+        const uint64_t number = mine.claim(0);
         ASSERT_TRUE(me.wait({mine.aim(number)}));
-        mine.endClaim(number, true);
+        mine.endClaim(number, true, 0);
       }
       ASSERT_EQ(guarded++, turn);
-      theirs.promise(std::nullopt);
-      theirs.endPromise(theirs.signal(std::nullopt));
+      theirs.promise(std::nullopt, 0);
+      theirs.endPromise(theirs.signal(std::nullopt), 0);
     }
   });
 }

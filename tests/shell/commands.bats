@@ -58,8 +58,8 @@ setup_file() {
   [[ $output == *"Driver: $folder/vulkan_lvp.dll"* ]]
   [[ $output =~ binary,\ permanent\ +pass\ +pass\ +pass ]]
   [[ $output == *"KMT handles have no names"* && $output == *"Direct3D 12 cannot share a fence here"* ]]
-  [[ $(xmllint --xpath 'concat(count(//testcase[not(*)]), " ", count(//skipped))' 'réport 世.xml') == '24 10' ]]
-  [[ $(lavasync check --json | jq -c '[.passed, .failed, .skipped, (.checks | length)]') == '[24,0,10,34]' ]]
+  [[ $(xmllint --xpath 'concat(count(//testcase[not(*)]), " ", count(//skipped))' 'réport 世.xml') == '27 10' ]]
+  [[ $(lavasync check --json | jq -c '[.passed, .failed, .skipped, (.checks | length)]') == '[27,0,10,37]' ]]
 }
 
 @test "check takes any device, and lists them when none matches" {

@@ -1,6 +1,7 @@
 #include "soak/worker.h"
 
 #include "client/resources.h"
+#include "protocol/queue_id.h"
 #include "soak/wake_audit.h"
 
 #include <algorithm>
@@ -11,7 +12,7 @@ namespace lavasync::tests {
 namespace {
 
 // The driver keeps up to 128 wake-up events open, and has one for each thread that has slept.
-constexpr size_t kKeptHandles = 128 + 2;
+constexpr size_t kKeptHandles = 128 + 1 + kMostQueues;
 
 class Worker {
 public:
@@ -74,7 +75,10 @@ private:
 
   VkResult takeTurnOnQueue(uint64_t turn) {
     Batch batch{{{semaphore_, turn}}, {}, {{semaphore_, turn + 1}}};
-    if (random_() % 8 == 0) batch.commands = {nothing_};
+    gpu_.use(random_() % gpu_.queues.size());
+    VkCommandBuffer& nothing = nothing_[gpu_.family];
+    if (nothing == VK_NULL_HANDLE) nothing = gpu_.record([](VkCommandBuffer /*commands*/) {});
+    if (random_() % 8 == 0) batch.commands = {nothing};
     audit_.queueWants(turn);
     audit_.beginSignal(turn + 1);
     VkResult result = trySubmit(gpu_, {&batch, 1}, VK_NULL_HANDLE);
@@ -89,9 +93,9 @@ private:
   Board& board_;
   WakeAudit& audit_;
   std::mt19937_64& random_;
-  Gpu gpu_;
+  Gpu gpu_{{.allQueues = true}};
   VkSemaphore semaphore_;
-  VkCommandBuffer nothing_ = gpu_.record([](VkCommandBuffer /*commands*/) {});
+  std::map<uint32_t, VkCommandBuffer> nothing_; // By family.
 };
 
 } // namespace

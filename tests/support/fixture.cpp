@@ -5,8 +5,8 @@
 namespace lavasync::tests {
 namespace {
 
-std::array<std::unique_ptr<Peer>, 2>& keptPeers() {
-  static std::array<std::unique_ptr<Peer>, 2> peers;
+std::array<std::unique_ptr<Peer>, 4>& keptPeers() {
+  static std::array<std::unique_ptr<Peer>, 4> peers;
   return peers;
 }
 
@@ -19,11 +19,17 @@ testing::AssertionResult logged(const std::vector<std::string>& messages, const 
                                      << testing::PrintToString(messages);
 }
 
-std::unique_ptr<Gpu> gpuWith(const std::map<std::wstring, std::wstring>& environment) {
+std::unique_ptr<Gpu> gpuWith(const std::map<std::wstring, std::wstring>& environment, const GpuOptions& options) {
   for (const auto& [name, value] : environment) SetEnvironmentVariableW(name.c_str(), value.c_str());
-  auto gpu = std::make_unique<Gpu>();
+  auto gpu = std::make_unique<Gpu>(options);
   for (const auto& variable : environment) SetEnvironmentVariableW(variable.first.c_str(), nullptr);
   return gpu;
+}
+
+void giveName(Gpu& gpu, VkSemaphore semaphore, const char* name) {
+  const VkDebugUtilsObjectNameInfoEXT info{VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr,
+                                           VK_OBJECT_TYPE_SEMAPHORE, reinterpret_cast<uint64_t>(semaphore), name};
+  require(gpu.vkSetDebugUtilsObjectNameEXT(gpu.device, &info), "vkSetDebugUtilsObjectNameEXT");
 }
 
 Shared share(Gpu& gpu, Peer& with, VkSemaphoreType type, VkFlags handleType) {
@@ -49,7 +55,7 @@ void Fixture::TearDown() {
 
 Peer& Fixture::peer(size_t which) {
   std::unique_ptr<Peer>& kept = keptPeers().at(which);
-  if (!kept) kept = std::make_unique<Peer>();
+  if (!kept) kept = std::make_unique<Peer>(PeerOptions{.allQueues = which >= 2});
   return *kept;
 }
 

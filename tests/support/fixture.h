@@ -19,6 +19,9 @@ inline void PrintTo(const Footprint& footprint, std::ostream* out) {
 // Long enough for a sleeping waiter to look several times at its payloads, and at who is alive.
 constexpr Nanoseconds kSeveralLooks = milliseconds(350);
 
+constexpr uint32_t kComputeFamily = 1;
+constexpr uint32_t kTransferFamily = 2;
+
 // One payload: exported here, and imported by a peer.
 struct Shared {
   VkSemaphore here = VK_NULL_HANDLE;
@@ -29,7 +32,9 @@ struct Shared {
 testing::AssertionResult logged(const std::vector<std::string>& messages, const std::vector<std::string>& parts);
 
 // A device that is made with these environment variables set.
-std::unique_ptr<Gpu> gpuWith(const std::map<std::wstring, std::wstring>& environment);
+std::unique_ptr<Gpu> gpuWith(const std::map<std::wstring, std::wstring>& environment, const GpuOptions& options = {});
+
+void giveName(Gpu& gpu, VkSemaphore semaphore, const char* name);
 
 Shared share(Gpu& gpu, Peer& with, VkSemaphoreType type, VkFlags handleType = kOpaque);
 
@@ -38,11 +43,14 @@ Gate promise(Peer& peer, Step step);
 
 class Fixture : public testing::Test {
 protected:
+  explicit Fixture(const GpuOptions& options = {}) : gpu(options) {}
   // Fails the test if the driver has logged anything that the test did not expect.
   void TearDown() override;
 
   // Kept from test to test, unless one fails. A test that harms a peer makes its own.
   static Peer& peer(size_t which = 0);
+  // The same, with every queue.
+  static Peer& peerWithQueues(size_t which = 0) { return peer(2 + which); }
 
   testing::AssertionResult loggedOnce(const std::vector<std::string>& parts) {
     return logged(gpu.takeMessages(), parts);

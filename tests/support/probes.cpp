@@ -2,6 +2,8 @@
 
 #include "win32/process.h"
 
+#include <tlhelp32.h>
+
 #include <bit>
 
 namespace lavasync::tests {
@@ -45,6 +47,16 @@ std::string ErrorPipe::text() const {
   DWORD size = 0;
   PeekNamedPipe(output_.get(), text.data(), text.size(), &size, nullptr, nullptr);
   return text.substr(0, size);
+}
+
+std::set<DWORD> threadIds() {
+  std::set<DWORD> ids;
+  const Handle snapshot(CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0));
+  THREADENTRY32 entry{.dwSize = sizeof entry};
+  for (BOOL more = Thread32First(snapshot.get(), &entry); more != 0; more = Thread32Next(snapshot.get(), &entry)) {
+    if (entry.th32OwnerProcessID == GetCurrentProcessId()) ids.insert(entry.th32ThreadID);
+  }
+  return ids;
 }
 
 Nanoseconds cpuTimeOfThread() {

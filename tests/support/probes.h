@@ -46,6 +46,9 @@ private:
   Handle output_;
 };
 
+// Those of this process.
+std::set<DWORD> threadIds();
+
 // In steps of the system's clock tick.
 std::chrono::nanoseconds cpuTimeOfThread();
 

@@ -71,6 +71,31 @@ TEST_F(Inspect, NamesACycleOfQueues) {
   EXPECT_EQ(tryWait(gpu, done), VK_SUCCESS);
 }
 
+TEST_F(Inspect, NamesADeadlockBetweenTwoQueuesOfOneDeviceSharedOrNot) {
+  for (const VkFlags type : {kOpaque, VkFlags{0}}) {
+    Gpu several({.allQueues = true});
+    const Step left{makeSemaphore(several, kTimeline, {type}), 1};
+    const Step right{makeSemaphore(several, kTimeline, {type}), 1};
+    giveName(several, left.semaphore, "left");
+    several.use(1);
+    VkFence done = submit(several, {{left}, {}, {right}});
+    EXPECT_EQ(Inspection(false).code, 0) << "one wait alone is no deadlock";
+    several.use(6);
+    submit(several, {{right}, {}, {{left.semaphore, 2}}});
+
+    eventually([] { return Inspection(false).code == 1; }, "inspect sees the deadlock");
+    EXPECT_TRUE(Inspection(false).says(
+        {"\nDeadlock:", "queue 1 of family 0 of process", "which has promised 2 on queue 0 of family 2",
+         R"(waits for timeline semaphore "left" to reach 1, which queue 0 of family 2 of process)"}));
+    const Json cycle = Json::parse(Inspection(true).output)["deadlocks"][0]["cycle"];
+    EXPECT_EQ(cycle[0]["queue_family"].get<int>() + cycle[1]["queue_family"].get<int>(), 2);
+    signal(several, left.semaphore, 1);
+    EXPECT_EQ(tryWait(several, done), VK_SUCCESS);
+    EXPECT_EQ(several.vkDeviceWaitIdle(several.device), VK_SUCCESS);
+    EXPECT_EQ(Json::parse(Inspection(true).output)["payloads"].size(), type == 0 ? 0U : 2U);
+  }
+}
+
 TEST_F(Inspect, CallsACycleOfHostWaitsProbable) {
   const Shared shared = share(gpu, peer(), kTimeline);
   std::future<VkResult> wait = blockedWait({shared.here, 1});

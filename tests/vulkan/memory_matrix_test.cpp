@@ -36,28 +36,38 @@ std::string nameCell(const testing::TestParamInfo<Cell>& info) {
 
 class MemoryMatrix : public Fixture, public testing::WithParamInterface<Cell> {
 protected:
+  MemoryMatrix() : Fixture({.allQueues = true}) {}
+
+  // A queue of the last family that can do it. Depth and multisampled images are left to those that can draw.
+  static size_t queueFor(const Plan& plan, bool copies, bool computes) {
+    if (plan.shape == Shape::Depth || plan.shape == Shape::Multisampled || !(copies || computes)) return plan.key % 4;
+    return (copies ? 6 : 4) + plan.key % 2;
+  }
+
   // The peer writes. A binary semaphore's signal must be submitted first; with a timeline the reader is.
   void handOver(const Plan& plan, VkSemaphoreType type) {
     const Writer writer = std::get<Writer>(GetParam());
     const Reader reader = std::get<Reader>(GetParam());
-    const Shared semaphore = share(gpu, peer(), type, plan.handleType);
+    const Shared semaphore = share(gpu, peerWithQueues(), type, plan.handleType);
     const Resource here(gpu, plan);
-    const Import import = peer().receive(exportOf(gpu, here.memory(), plan.handleType));
-    VkSemaphore go = peer().run([](Gpu& theirs) { return makeSemaphore(theirs, kTimeline); });
+    const Import import = peerWithQueues().receive(exportOf(gpu, here.memory(), plan.handleType));
+    VkSemaphore go = peerWithQueues().run([](Gpu& theirs) { return makeSemaphore(theirs, kTimeline); });
     const auto submitWriter = [=](Gpu& theirs) {
+      theirs.use(queueFor(plan, writer == Writer::Copy, writer == Writer::Compute));
       const Resource there(theirs, plan, import);
       VkCommandBuffer writing = theirs.record([&](VkCommandBuffer commands) { there.write(theirs, commands, writer); });
       submit(theirs, {{{go, 1}}, {writing}, {{semaphore.there, 1}}});
     };
 
-    if (type == kBinary) peer().run(submitWriter);
+    if (type == kBinary) peerWithQueues().run(submitWriter);
     const std::vector<uint32_t> expected = here.expected(writer);
     const HostBuffer results = HostBuffer::make(gpu, expected.size() * 4);
+    gpu.use(queueFor(plan, reader == Reader::Copy || reader == Reader::Host, true));
     VkCommandBuffer reading = gpu.record([&](VkCommandBuffer commands) { here.read(gpu, commands, reader, results); });
     VkFence done = submit(gpu, {{{semaphore.here, 1}}, {reading}});
-    if (type == kTimeline) peer().run(submitWriter);
+    if (type == kTimeline) peerWithQueues().run(submitWriter);
     EXPECT_EQ(tryWait(gpu, done, milliseconds(3)), VK_TIMEOUT);
-    peer().run([=](Gpu& theirs) { signal(theirs, go, 1); });
+    peerWithQueues().run([=](Gpu& theirs) { signal(theirs, go, 1); });
     await(gpu, done);
 
     if (reader == Reader::Host) here.readMapped(gpu, results);

@@ -25,6 +25,7 @@ executable(
   'memory_test.cpp',
   'property_test.cpp',
   'query_test.cpp',
+  'queue_test.cpp',
   'report_test.cpp',
   'resource.cpp',
   'scenario_test.cpp',

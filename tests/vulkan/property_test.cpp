@@ -1,4 +1,4 @@
-// Random sequences of calls on two devices, against a model of what the specification says.
+// Random sequences of calls on the queues of two devices, against a model of what the specification says.
 #include "support/fixture.h"
 
 #include <algorithm>
@@ -104,7 +104,13 @@ private:
 
   Via anyVia() { return below(2) == 0 ? Via::TimelineStruct : Via::Submit2; }
 
+  // Any queue but the current one, which may be waiting.
+  void switchQueue(Gpu& gpu) {
+    for (VkQueue last = gpu.queue; gpu.queue == last;) gpu.use(below(gpu.queues.size()));
+  }
+
   void give(const ModelSemaphore& semaphore) {
+    switchQueue(*semaphore.gpu);
     ModelPayload& payload = *semaphore.current();
     if (payload.type == kBinary && payload.value == 1) return;
     payload.value = payload.handleType == kD3d12 ? below(10) : payload.value + 1;
@@ -126,8 +132,9 @@ private:
       return;
     }
     const auto signaller = std::ranges::find_if(
-        semaphores_, [&](const ModelSemaphore& other) { return other.current() == payload && other.gpu != &gpu; });
+        semaphores_, [&](const ModelSemaphore& other) { return other.current() == payload && &other != &semaphore; });
     if (payload->value == 0 && signaller == semaphores_.end()) return;
+    switchQueue(gpu);
     VkFence done = submit(gpu, {.waits = {{semaphore.real}}}, anyVia());
     if (payload->value == 0) {
       ASSERT_EQ(tryWait(gpu, done, milliseconds(1)), VK_TIMEOUT);
@@ -145,8 +152,8 @@ private:
 };
 
 TEST(Property, TheDriverAgreesWithTheModel) {
-  Gpu first;
-  Gpu second;
+  Gpu first({.allQueues = true});
+  Gpu second({.allQueues = true});
   for (uint64_t seed = 1; seed <= 40; ++seed) {
     Model model(first, second, seed);
     for (int step = 0; step < 500; ++step)

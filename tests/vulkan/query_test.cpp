@@ -22,9 +22,9 @@ public:
 
   [[nodiscard]] VkQueryPool pool() const { return pool_; }
 
-  [[nodiscard]] VkCommandBuffer commands() const {
+  [[nodiscard]] VkCommandBuffer commands(bool resets = true) const {
     return gpu_.record([&](VkCommandBuffer commands) {
-      gpu_.vkCmdResetQueryPool(commands, pool_, 0, 1);
+      if (resets) gpu_.vkCmdResetQueryPool(commands, pool_, 0, 1);
       if (type_ == VK_QUERY_TYPE_TIMESTAMP) {
         gpu_.vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, pool_, 0);
       } else {
@@ -90,6 +90,28 @@ TEST_F(Queries, OnceItsSemaphoreIsSignalledATimestampIsThisFrames) {
     const uint64_t time = query.read(kWait).second[0];
     ASSERT_GT(time, std::exchange(last, time)) << "frame " << frame;
   }
+}
+
+TEST_F(Queries, ATimestampIsThisFramesOnEachQueueBehindAnotherWhileAThirdIsBlocked) {
+  Gpu several({.allQueues = true});
+  const Query query(several, VK_QUERY_TYPE_TIMESTAMP);
+  const Gate gate = Gate::make(several);
+  submit(several, {.commands = {gate.commands}});
+  VkSemaphore stage = makeSemaphore(several, kTimeline);
+  uint64_t last = 0;
+  for (uint64_t frame = 0; frame < 140; ++frame) {
+    several.use(1 + frame % 7);
+    submit(several, {{{stage, 2 * frame + 2}}, {query.commands(false)}});
+    several.use(1 + (frame + 1) % 7);
+    LAVASYNC_VK(several, vkResetQueryPool)(several.device, query.pool(), 0, 1);
+    submit(several, {{{stage, 2 * frame + 1}}, {}, {{stage, 2 * frame + 2}}});
+    ASSERT_EQ(query.read(0).first, VK_NOT_READY);
+    signal(several, stage, 2 * frame + 1);
+    const auto [result, words] = query.read(frame % 2 == 0 ? kWait : 0);
+    ASSERT_EQ(result, VK_SUCCESS) << "frame " << frame;
+    ASSERT_GT(words[0], std::exchange(last, words[0]));
+  }
+  gate.open(several);
 }
 
 TEST_F(Queries, AWaitGoesOnUntilAnotherThreadSubmitsTheQuery) {

@@ -6,12 +6,6 @@ namespace {
 
 using Reports = Fixture;
 
-void giveName(Gpu& gpu, VkSemaphore semaphore, const char* name) {
-  const VkDebugUtilsObjectNameInfoEXT info{VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr,
-                                           VK_OBJECT_TYPE_SEMAPHORE, reinterpret_cast<uint64_t>(semaphore), name};
-  require(gpu.vkSetDebugUtilsObjectNameEXT(gpu.device, &info), "vkSetDebugUtilsObjectNameEXT");
-}
-
 std::string stderrAfterAMistake(const std::map<std::wstring, std::wstring>& environment) {
   const ErrorPipe pipe;
   Peer({.environment = environment, .errorOutput = pipe.input()}).run([](Gpu& gpu) {
@@ -63,6 +57,19 @@ TEST_F(Reports, TheHangTimeoutLosesTheDeviceForSharedWaitsAlone) {
               VK_ERROR_DEVICE_LOST);
     EXPECT_TRUE(logged(strict->takeMessages(), {"LAVASYNC_HANG_TIMEOUT has passed", "nobody has promised"}));
   }
+}
+
+TEST_F(Reports, TheHangTimeoutEndsADeadlockBetweenQueuesOnUnsharedSemaphores) {
+  const auto strict = gpuWith({{L"LAVASYNC_HANG_TIMEOUT", L"0.3"}, {L"LAVASYNC_LOG", L"0"}}, {.allQueues = true});
+  const Step timeline{makeSemaphore(*strict, kTimeline), 1};
+  const Step binary{makeSemaphore(*strict, kBinary)};
+  giveName(*strict, binary.semaphore, "uploaded");
+  strict->use(7);
+  submit(*strict, {{timeline}, {}, {binary}});
+  strict->use(0);
+  EXPECT_EQ(tryWait(*strict, submit(*strict, {.waits = {binary}})), VK_ERROR_DEVICE_LOST);
+  EXPECT_TRUE(logged(strict->takeMessages(), {"queue 0 of family 0 has waited", R"(binary semaphore "uploaded")",
+                                              "has promised 1 on queue 1 of family 2"}));
 }
 
 TEST_F(Reports, OnlyABinaryWaitWithNoSubmittedSignalIsBounded) {

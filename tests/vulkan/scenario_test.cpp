@@ -27,7 +27,7 @@ std::string nameCase(const testing::TestParamInfo<size_t>& info) {
 
 class Scenarios : public Fixture, public testing::WithParamInterface<size_t> {};
 
-TEST_P(Scenarios, Pass) { EXPECT_NO_THROW(playable()[GetParam()].play(peer(0), peer(1))); }
+TEST_P(Scenarios, Pass) { EXPECT_NO_THROW(playable()[GetParam()].play(peerWithQueues(0), peerWithQueues(1))); }
 
 // Stand-ins for the entry points of a driver that only pretends.
 void pretend(Gpu& gpu) {
@@ -53,7 +53,7 @@ void pretend(Gpu& gpu) {
 TEST_P(Scenarios, FailOnADriverThatPretends) {
   const cli::Scenario scenario = playable()[GetParam()];
   Peer exporter;
-  Peer importer;
+  Peer importer({.allQueues = true});
   importer.run([](Gpu& theirs) { pretend(theirs); });
   try {
     scenario.play(exporter, importer);

@@ -57,6 +57,30 @@ TEST_F(SystemCalls, NoneForASignalWithNoSleeperAReadOrAMetWait) {
   }
 }
 
+TEST_F(SystemCalls, YieldsThatGiveAwayATimeSliceSoonStopWhateverTheFence) {
+  constexpr int kSubmits = 300;
+  const int yields = Peer().run([](Gpu& theirs) {
+    static std::atomic<int> count{0};
+    intercept(
+        SwitchToThread, +[]() -> BOOL {
+          ++count;
+          Sleep(10);
+          return TRUE;
+        });
+    VkCommandBuffer nothing = theirs.record([](VkCommandBuffer /*commands*/) {});
+    for (int i = 0; i < kSubmits; ++i) {
+      const Step late{makeSemaphore(theirs, kTimeline), 1};
+      VkFence done = submit(theirs, {{late}, {nothing}});
+      require(tryWait(theirs, done, std::chrono::microseconds(50)), "a blocked fence", VK_TIMEOUT);
+      signal(theirs, late.semaphore, 1);
+      await(theirs, done);
+    }
+    return count.load();
+  });
+  EXPECT_GT(yields, 0) << "the count misses a yield";
+  EXPECT_LT(yields, kSubmits / 10);
+}
+
 TEST_F(SystemCalls, ASignalWakesOnlyTheSleepersWhoseValueItReaches) {
   Peer counted;
   const Shared shared = share(gpu, counted, kTimeline);

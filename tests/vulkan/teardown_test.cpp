@@ -5,8 +5,6 @@
 #include "write_buffer.comp.h"
 #include "write_colour.frag.h"
 
-#include <tlhelp32.h>
-
 namespace lavasync::tests {
 namespace {
 
@@ -69,7 +67,7 @@ private:
   Work work_;
   Place place_;
   HANDLE destroyed_;
-  std::unique_ptr<Gpu> gpu_ = std::make_unique<Gpu>();
+  std::unique_ptr<Gpu> gpu_ = std::make_unique<Gpu>(GpuOptions{.allQueues = true});
   VkSemaphore go_ = makeSemaphore(*gpu_, kTimeline, {kOpaque});
 };
 
@@ -130,6 +128,36 @@ TEST_P(Teardown, ReturnsAndTheProcessExits) {
   EXPECT_EQ(WaitForSingleObject(destroyed.get(), 0), WAIT_OBJECT_0);
 }
 
+// On a busy machine the thread that a fence wakes often takes the core of the queue's, which the exit then kills.
+TEST(Threads, WorkWhoseFenceWasSeenIsFinishedAtExitWhereverTheQueuesThreadStood) {
+  const Handle idle(CreateEventW(nullptr, TRUE, FALSE, nullptr));
+  Peer program;
+  program.run([event = program.receive({kOpaque, duplicate(idle.get()).release()}).handle](Gpu& gpu) {
+    static Gpu& device = gpu;
+    static HANDLE kept = event;
+    static_cast<void>(loadPlugIn([] {
+                        if (device.vkDeviceWaitIdle(device.device) == VK_SUCCESS) SetEvent(kept);
+                      }).release());
+    static const DWORD kHost = GetCurrentThreadId();
+    intercept(
+        SetEvent, +[](HANDLE woken) -> BOOL {
+          SetEvent(woken);
+          if (GetCurrentThreadId() != kHost) Sleep(INFINITE);
+          return TRUE;
+        });
+    const Gate gate = Gate::make(gpu);
+    VkFence done = makeFence(gpu, {kOpaque});
+    const Batch gated{.commands = {gate.commands}};
+    require(trySubmit(gpu, {&gated, 1}, done), "vkQueueSubmit");
+    auto waiter = std::async(std::launch::async, [&] { await(gpu, done); });
+    PageView(Handle(exportOf(gpu, done, kOpaque).handle).get()).awaitSleepers(1);
+    gate.open(gpu);
+    waiter.get();
+  });
+  program.exit();
+  EXPECT_EQ(WaitForSingleObject(idle.get(), 0), WAIT_OBJECT_0);
+}
+
 TEST(Threads, ADeviceWhoseThreadsNeverStartedCanBeDestroyed) {
   Peer program;
   program.run([] {
@@ -139,16 +167,6 @@ TEST(Threads, ADeviceWhoseThreadsNeverStartedCanBeDestroyed) {
     await(later, submit(later, {.commands = {recordFrame(later)}}));
   });
   EXPECT_NO_THROW(program.exit());
-}
-
-std::set<DWORD> threadIds() {
-  std::set<DWORD> ids;
-  const Handle snapshot(CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0));
-  THREADENTRY32 entry{.dwSize = sizeof entry};
-  for (BOOL more = Thread32First(snapshot.get(), &entry); more != 0; more = Thread32Next(snapshot.get(), &entry)) {
-    if (entry.th32OwnerProcessID == GetCurrentProcessId()) ids.insert(entry.th32ThreadID);
-  }
-  return ids;
 }
 
 TEST(Threads, ADeviceWhoseThreadsWereKilledCanBeDestroyed) {

@@ -69,7 +69,6 @@ TEST_F(Waits, SubmitsNeverBlockOnAPeer) {
   EXPECT_EQ(tryWait(gpu, {finished, 1000}), VK_SUCCESS);
 }
 
-// While a program follows each submit with a host wait, the driver leaves empty batches to that wait.
 TEST_F(Waits, TheQueueGoesOnWhenTheProgramStopsWaiting) {
   const Shared shared = share(gpu, peer(), kTimeline);
   for (uint64_t value = 1; value < 200; value += 2) {

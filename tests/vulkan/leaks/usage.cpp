@@ -2,8 +2,6 @@
 
 #include "support/probes.h"
 
-#include <tlhelp32.h>
-
 #include <algorithm>
 #include <bitset>
 
@@ -79,16 +77,6 @@ void measureMemory(Usage& usage) {
   }
 }
 
-int64_t countThreads() {
-  const Handle snapshot(CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0));
-  THREADENTRY32 thread{sizeof thread};
-  int64_t count = 0;
-  for (BOOL more = Thread32First(snapshot.get(), &thread); more != 0; more = Thread32Next(snapshot.get(), &thread)) {
-    count += thread.th32OwnerProcessID == GetCurrentProcessId() ? 1 : 0;
-  }
-  return count;
-}
-
 // Windows hands out the lowest free index, so the highest of a few goes up by one for each that is in use.
 template <typename Allocate, typename Free> int64_t highestFreeIndex(Allocate allocate, Free release) {
   std::array<DWORD, 16> indices{};
@@ -102,7 +90,7 @@ Usage usageNow() {
   const Footprint footprint = Footprint::now(64);
   usage.amounts[Handles] = static_cast<int64_t>(footprint.handles);
   usage.amounts[Views] = static_cast<int64_t>(footprint.views);
-  usage.amounts[Threads] = countThreads();
+  usage.amounts[Threads] = static_cast<int64_t>(threadIds().size());
   usage.amounts[TlsIndices] = highestFreeIndex(TlsAlloc, TlsFree);
   usage.amounts[FlsIndices] = highestFreeIndex([] { return FlsAlloc(nullptr); }, FlsFree);
   measureMemory(usage);

@@ -14,7 +14,8 @@ Gpu presentingGpu(Platform platform) {
                                             "VK_EXT_surface_maintenance1", "VK_EXT_swapchain_colorspace"},
                      .deviceExtensions = {"VK_KHR_incremental_present", "VK_KHR_swapchain_mutable_format",
                                           "VK_EXT_swapchain_maintenance1"},
-                     .features = &maintenance};
+                     .features = &maintenance,
+                     .allQueues = true};
   if (platform == Platform::Headless) options.instanceExtensions.push_back("VK_EXT_headless_surface");
   return Gpu(options);
 }

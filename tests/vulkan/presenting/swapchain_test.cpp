@@ -240,6 +240,26 @@ TEST_P(Swapchains, TheSurfaceAnswersEveryExtendedQueryForEveryMode) {
   }
 }
 
+TEST_P(Swapchains, EachQueuePresentsWhatAnotherHasDrawnWhileAThirdWaits) {
+  const Swapchain swapchain(gpu, swapchainInfo(surface));
+  VkSemaphore drawn = makeSemaphore(gpu, kBinary);
+  VkSemaphore go = makeSemaphore(gpu, kTimeline);
+  for (uint8_t queue = 0; queue < 8; ++queue) {
+    gpu.use((queue + 2) % 4);
+    submit(gpu, {.waits = {{go, queue + 1U}}});
+    gpu.use((queue + 1) % 4);
+    const uint32_t index = swapchain.acquire();
+    submit(gpu, {.commands = {painting(gpu, swapchain.images().at(index), pattern(queue))}, .signals = {{drawn}}});
+    gpu.use(queue);
+    VkBool32 supported = VK_FALSE;
+    LAVASYNC_VK(gpu, vkGetPhysicalDeviceSurfaceSupportKHR)(gpu.physical, gpu.family, surface.get(), &supported);
+    EXPECT_EQ(supported, VK_TRUE);
+    ASSERT_EQ(swapchain.present(index, drawn), VK_SUCCESS);
+    EXPECT_EQ(presented(swapchain, index), pattern(queue));
+    signal(gpu, go, queue + 1U);
+  }
+}
+
 TEST_P(Swapchains, TheGraphicsQueueOfTheOneDevicePresents) {
   VkBool32 supported = VK_FALSE;
   EXPECT_EQ(LAVASYNC_VK(gpu, vkGetPhysicalDeviceSurfaceSupportKHR)(gpu.physical, gpu.family, surface.get(), &supported),
