@@ -26,13 +26,49 @@ Samples betweenThreads(Gpu& gpu) {
 
 Samples emptySubmit(Gpu& gpu, uint32_t commandBuffers) {
   VkFence fence = makeFence(gpu);
-  VkCommandBuffer nothing = gpu.record([](VkCommandBuffer /*commands*/) {});
+  VkCommandBuffer commands = smallCommands(gpu);
   const VkSubmitInfo empty{
-      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = commandBuffers, .pCommandBuffers = &nothing};
+      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = commandBuffers, .pCommandBuffers = &commands};
   return sample(2000, [&] {
     require(gpu.vkQueueSubmit(gpu.queue, 1, &empty, fence), "vkQueueSubmit");
     require(tryWait(gpu, fence, kForever), "vkWaitForFences");
     gpu.vkResetFences(gpu.device, 1, &fence);
+  });
+}
+
+Samples submitWithNewFence(Gpu& gpu) {
+  VkCommandBuffer commands = smallCommands(gpu);
+  const VkSubmitInfo batch{
+      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+  return sample(2000, [&] { submitAndWaitOnNewFence(gpu, batch); });
+}
+
+// There and back between two threads that sleep, with Windows' own condition variable.
+Samples conditionVariable() {
+  constexpr int kTrips = 2000;
+  SRWLOCK lock = SRWLOCK_INIT;
+  CONDITION_VARIABLE changed = CONDITION_VARIABLE_INIT;
+  bool asked = false;
+  const auto await = [&](bool wanted) {
+    AcquireSRWLockExclusive(&lock);
+    while (asked != wanted) SleepConditionVariableSRW(&changed, &lock, INFINITE, 0);
+    ReleaseSRWLockExclusive(&lock);
+  };
+  const auto give = [&](bool value) {
+    AcquireSRWLockExclusive(&lock);
+    asked = value;
+    ReleaseSRWLockExclusive(&lock);
+    WakeConditionVariable(&changed);
+  };
+  const std::jthread worker([&] {
+    for (int trip = 0; trip < kTrips + kTrips / 10; ++trip) {
+      await(true);
+      give(false);
+    }
+  });
+  return sample(kTrips, [&] {
+    give(true);
+    await(false);
   });
 }
 
@@ -78,6 +114,12 @@ void measureCalls(Bench& bench) {
   bench.compareWithStock("Unshared round trip between threads", betweenThreads, 1.0 / 20);
   bench.compareWithStock("Empty submit and fence wait", [](Gpu& on) { return emptySubmit(on, 0); }, 1.0 / 3);
   bench.compareWithStock("A command buffer and fence wait", [](Gpu& on) { return emptySubmit(on, 1); }, {});
+  if (const std::string row = "Busy machine: a command buffer and a new fence"; bench.wants(row)) {
+    const BusyMachine busy;
+    bench.compare(
+        row, [&] { return submitWithNewFence(gpu); },
+        {{"condition variable", conditionVariable, 1.5, {Statistic::Mean}}}, kRoundsOfCloseRace);
+  }
   bench.compareWithStock("Create and destroy, unshared", createAndDestroy, 1);
   bench.compare("Create, export, import, destroy", [&] { return sample(500, [&] { shareAndDestroy(gpu); }); },
                 {{"bare section calls", [] { return sample(500, bareSectionCalls); }, 2}});

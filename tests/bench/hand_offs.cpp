@@ -8,7 +8,7 @@
 namespace lavasync::tests {
 namespace {
 
-enum class Means : uint8_t { Host, Queue, QueueWithCommands, Events, Boost, Line };
+enum class Means : uint8_t { Host, Queue, QueueWithCommands, QueueWithNewFence, Events, Boost, Line };
 
 struct Table {
   alignas(64) std::atomic<uint64_t> line{0};
@@ -42,9 +42,6 @@ public:
     case Means::Host: require(tryWait(gpu_, {semaphore_, turn_}), "vkWaitSemaphores"); break;
     case Means::Events: WaitForSingleObject(mine_.get(), turn_ == 0 ? 0 : INFINITE); break;
     case Means::Boost: table().boost.at(index_).wait(); break;
-    case Means::Line:
-      while (table().line != turn_) YieldProcessor();
-      break;
     default: break; // The queue waits.
     }
   }
@@ -54,7 +51,6 @@ public:
     case Means::Host: signal(gpu_, semaphore_, turn_ + 1); break;
     case Means::Events: SetEvent(next_.get()); break;
     case Means::Boost: table().boost.at(1 - index_).post(); break;
-    case Means::Line: table().line = turn_ + 1; break;
     default: passOnQueue();
     }
     turn_ += game_.size;
@@ -71,10 +67,14 @@ private:
     const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     const VkTimelineSemaphoreSubmitInfo values{
         VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 1, &turn_, 1, &next};
-    const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO,         &values,   1, &semaphore_, &stage,
-                            game_.means == Means::Queue ? 0U : 1U, &nothing_, 1, &semaphore_};
-    require(gpu_.vkQueueSubmit(gpu_.queue, 1, &info, VK_NULL_HANDLE), "vkQueueSubmit");
-    require(tryWait(gpu_, {semaphore_, next}), "vkWaitSemaphores");
+    const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO,         &values,    1, &semaphore_, &stage,
+                            game_.means == Means::Queue ? 0U : 1U, &commands_, 1, &semaphore_};
+    if (game_.means == Means::QueueWithNewFence) {
+      submitAndWaitOnNewFence(gpu_, info);
+    } else {
+      require(gpu_.vkQueueSubmit(gpu_.queue, 1, &info, VK_NULL_HANDLE), "vkQueueSubmit");
+      require(tryWait(gpu_, {semaphore_, next}), "vkWaitSemaphores");
+    }
   }
 
   Gpu& gpu_;
@@ -85,7 +85,7 @@ private:
   Handle mine_;
   Handle next_;
   VkSemaphore semaphore_;
-  VkCommandBuffer nothing_ = gpu_.record([](VkCommandBuffer /*commands*/) {});
+  VkCommandBuffer commands_ = smallCommands(gpu_);
 };
 
 // What the players of one game share.
@@ -98,6 +98,17 @@ Section setUp(Gpu& gpu, const Game& game) {
 
 Samples playLaps(Gpu& gpu, const Game& game, uint64_t index) {
   Player player(gpu, game, index);
+  if (game.means == Means::Line) {
+    // The floor: one load in the loop, with no pause, and one plain store.
+    std::atomic<uint64_t>& line = player.table().line;
+    uint64_t turn = index;
+    return sample(game.laps, [&] {
+      while (line.load(std::memory_order_acquire) != turn) {
+      }
+      line.store(turn + 1, std::memory_order_release);
+      turn += 2;
+    });
+  }
   return sample(game.laps, [&] {
     player.await();
     player.pass();
@@ -181,7 +192,13 @@ void measureHandOffs(Bench& bench) {
       "Host round trip between processes", by(Means::Host, 100'000),
       {events(1.0 / 60), {"cache line", by(Means::Line, 100'000), 2}, {"Boost semaphore", by(Means::Boost, 3000)}});
   bench.compare("Queue-to-queue round trip", by(Means::Queue, 30'000), {events(1.0 / 5)});
-  bench.compare("Queue-to-queue, a command buffer in each batch", by(Means::QueueWithCommands, 3000), {events({})});
+  bench.compare("Queue-to-queue, a command buffer in each batch", by(Means::QueueWithCommands, 3000),
+                {events(1.0 / 5)});
+  if (const std::string row = "Busy machine: the same between processes, on new fences"; bench.wants(row)) {
+    const BusyMachine busy;
+    bench.compare(row, by(Means::QueueWithNewFence, 1000),
+                  {{"raw events", by(Means::Events, 1000), 1, {Statistic::Mean, Statistic::P99}}}, 2 * kRounds);
+  }
   bench.compare(
       "Waking a sleeper", [&] { return wakeSleeper(bench, Means::Host); },
       {{"raw event", [&] { return wakeSleeper(bench, Means::Events); }, 1.2}}, kRoundsOfCloseRace);

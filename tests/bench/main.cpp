@@ -24,7 +24,7 @@ int main(int count, char** arguments) {
     if (!stock.empty()) bench.stock = std::make_unique<Gpu>(GpuOptions{"llvmpipe", bench.stockPath});
     inNanoseconds(0);
     std::cout << bench.ours.description
-              << "\n\n| Work | Ours: median / p99 | Beside | Theirs: median / p99 | Ours is | Target |\n"
+              << "\n\n| Work | Ours: median / mean / p99 | Beside | Theirs: median / mean / p99 | Ours is | Target |\n"
               << "|---|---|---|---|---|---|\n";
     measureHandOffs(bench);
     measureCalls(bench);

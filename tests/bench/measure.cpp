@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <iomanip>
 #include <iostream>
+#include <numeric>
 #include <sstream>
+#include <thread>
 
 namespace lavasync::tests {
 namespace {
@@ -22,8 +24,15 @@ std::string duration(double nanoseconds) {
   return nanoseconds < 1e6 ? figure(nanoseconds / 1e3) + " us" : figure(nanoseconds / 1e6) + " ms";
 }
 
+double statisticOf(const Samples& samples, Statistic which) {
+  if (which == Statistic::Mean)
+    return std::reduce(samples.begin(), samples.end()) / static_cast<double>(samples.size());
+  return percentile(samples, which == Statistic::Median ? 0.5 : 0.99);
+}
+
 std::string spread(const Samples& samples) {
-  return duration(percentile(samples, 0.5)) + " / " + duration(percentile(samples, 0.99));
+  return duration(statisticOf(samples, Statistic::Median)) + " / " + duration(statisticOf(samples, Statistic::Mean)) +
+         " / " + duration(statisticOf(samples, Statistic::P99));
 }
 
 std::string ratio(double oursOverTheirs) {
@@ -48,6 +57,30 @@ double percentile(Samples samples, double fraction) {
   return *at;
 }
 
+BusyMachine::BusyMachine() {
+  hog_.run([] {
+    for (unsigned core = 0; core < std::thread::hardware_concurrency(); ++core) {
+      std::thread([] {
+        for (std::atomic<uint64_t> count{0};;) count.store(count + 1, std::memory_order_relaxed);
+      }).detach();
+    }
+  });
+}
+
+VkCommandBuffer smallCommands(Gpu& gpu) {
+  VkBuffer buffer = HostBuffer::make(gpu, 64).buffer;
+  return gpu.record([&](VkCommandBuffer commands) { gpu.vkCmdFillBuffer(commands, buffer, 0, 64, 1); });
+}
+
+void submitAndWaitOnNewFence(Gpu& gpu, const VkSubmitInfo& batch) {
+  const VkFenceCreateInfo info{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+  VkFence fence = VK_NULL_HANDLE;
+  require(gpu.vkCreateFence(gpu.device, &info, nullptr, &fence), "vkCreateFence");
+  require(gpu.vkQueueSubmit(gpu.queue, 1, &batch, fence), "vkQueueSubmit");
+  require(tryWait(gpu, fence, kForever), "vkWaitForFences");
+  gpu.vkDestroyFence(gpu.device, fence, nullptr);
+}
+
 void Bench::compare(const std::string& row, const std::function<Samples()>& run, const std::vector<Contender>& others,
                     int rounds) const {
   if (!wants(row)) return;
@@ -59,11 +92,18 @@ void Bench::compare(const std::string& row, const std::function<Samples()>& run,
   }
   if (others.empty()) std::cout << "| " << row << " | " << spread(mine) << " | | | | |\n";
   for (size_t i = 0; i < others.size(); ++i) {
-    const double measured = percentile(mine, 0.5) / percentile(theirs[i], 0.5);
     const std::optional<double> target = others[i].target;
+    std::string ratios;
+    bool met = true;
+    for (const Statistic which : others[i].by) {
+      const double measured = statisticOf(mine, which) / statisticOf(theirs[i], which);
+      ratios += (ratios.empty() ? "" : ", ") +
+                (std::array{"", "mean ", "p99 "}.at(static_cast<size_t>(which)) + ratio(measured));
+      met = met && measured <= target.value_or(measured);
+    }
     std::cout << "| " << (i == 0 ? row + " | " + spread(mine) : "|") << " | " << others[i].name << " | "
-              << spread(theirs[i]) << " | " << ratio(measured) << " | ";
-    if (target) std::cout << ratio(*target) << (measured <= *target ? ": met " : ": **missed** ");
+              << spread(theirs[i]) << " | " << ratios << " | ";
+    if (target) std::cout << ratio(*target) << (met ? ": met " : ": **missed** ");
     std::cout << "|\n" << std::flush;
   }
 }

@@ -1,6 +1,7 @@
 // Timing things side by side, and printing the result as a row of a Markdown table.
 #pragma once
 
+#include "client/resources.h"
 #include "support/probes.h"
 
 #include <optional>
@@ -28,12 +29,28 @@ template <typename Body> Samples sample(int count, const Body& body, int group =
 
 double percentile(Samples samples, double fraction);
 
+enum class Statistic : uint8_t { Median, Mean, P99 };
+
 struct Contender {
   std::string name;
   std::function<Samples()> run;
-  // Our median may be at most this many times the contender's.
+  // Each of these statistics of ours may be at most this many times the contender's.
   std::optional<double> target;
+  std::vector<Statistic> by{Statistic::Median};
 };
+
+// While it lives, every core has a thread that never sleeps, in another process.
+class BusyMachine : Interface {
+public:
+  BusyMachine();
+
+private:
+  Peer hog_;
+};
+
+// The least that a real batch holds: a command that writes a little memory.
+VkCommandBuffer smallCommands(Gpu& gpu);
+void submitAndWaitOnNewFence(Gpu& gpu, const VkSubmitInfo& batch);
 
 // How often each contender has its turn. A machine's speed drifts by more than the margin of a close race.
 constexpr int kRounds = 9;
