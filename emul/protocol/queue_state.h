@@ -8,7 +8,7 @@
 //
 //   submitter (one at a time)                              the queue's thread
 //   Q1  unless Working, run the next batch here if it      T1  while Working, run the next batch, however long it waits
-//       has no commands and its waits are met; repeat      T2  count it off
+//       is brief and its waits are met; repeat             T2  count it off
 //   Q2  add the rest to the count                          T3  when Looking has lasted, change it to Asleep
 //   Q3  if that ended Asleep, wake the thread              T4  while Asleep, sleep with no timeout
 //
@@ -27,7 +27,7 @@ public:
   // The batches and the thread. "The next batch" is the oldest that has not been run.
   class Work : public Interface {
   public:
-    // Q1: false, with nothing done, if the next batch has commands or would wait.
+    // Q1: false, with nothing done, if the next batch would take or wait more than microseconds.
     [[nodiscard]] virtual bool runNextIfReady() noexcept = 0;
     virtual void runNext() noexcept = 0;
     // May spin for a while. True if the phase has changed meanwhile.

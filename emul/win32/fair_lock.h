@@ -17,6 +17,11 @@ public:
     }
   }
 
+  bool try_lock() {
+    uint32_t free = serving_;
+    return next_.compare_exchange_strong(free, free + 1);
+  }
+
   void unlock() {
     if (++serving_ != next_) WakeByAddressAll(&serving_);
   }

@@ -17,10 +17,11 @@ inline YieldBan& yieldBan() {
   return ban;
 }
 
-template <typename Done> [[nodiscard]] bool pauseUntil(Backoff& history, const Done& done) {
-  constexpr int kPauses = 128; // A few microseconds.
+constexpr int kPauses = 128; // A few microseconds.
+
+template <typename Done> [[nodiscard]] bool pauseUntil(Backoff& history, const Done& done, int pauses = kPauses) {
   if (!history.worthTrying()) return false;
-  for (int i = 0; i < kPauses; ++i) {
+  for (int i = 0; i < pauses; ++i) {
     YieldProcessor();
     if (done()) {
       history.succeeded();

@@ -78,6 +78,9 @@ void mesa_threads_await_start(void);
 void* mesa_object_create(VkDevice device, const VkAllocationCallbacks* allocator, VkObjectType type, size_t size);
 void mesa_object_destroy(VkDevice device, const VkAllocationCallbacks* allocator, void* object);
 
+/* In bytes moved. Above `limit` if any command is more than a barrier or a transfer between buffers. */
+#define MESA_COST_OF_COMMAND 256
+uint64_t mesa_cost_of_commands(VkCommandBuffer command_buffer, uint64_t limit);
 /* Returns when every write of the commands is in memory. One thread at a time. */
 void mesa_execute(VkDevice device, VkCommandBuffer command_buffer, void* queue);
 

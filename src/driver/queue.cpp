@@ -12,6 +12,15 @@ namespace {
 constexpr size_t kMostSpares = 256;
 constexpr const char* kDestroyedEarly = "the device was destroyed while its queue still had work";
 
+// Whether running it takes about as long as handing it to another thread would.
+LAVASYNC_HOT bool isBrief(const Batch& batch) {
+  constexpr uint64_t kMostBytes = 8192;
+  uint64_t cost = 0;
+  return std::ranges::all_of(batch.commands(), [&](VkCommandBuffer commands) {
+    return (cost += mesa_cost_of_commands(commands, kMostBytes)) <= kMostBytes;
+  });
+}
+
 } // namespace
 
 Queue::Queue(Device& device, const VkDeviceQueueCreateInfo& family, uint32_t index)
@@ -66,9 +75,25 @@ LAVASYNC_HOT Batch& Queue::next() noexcept {
 
 LAVASYNC_HOT bool Queue::runNextIfReady() noexcept {
   Batch& batch = next();
-  if (!batch.commands().empty() || !poll(batch.wait(device_.party().firstQueue))) return false;
+  if (!isBrief(batch)) return false;
+  const Wait wait = batch.wait(device_.party().firstQueue);
+  const auto met = [&] { return poll(wait); };
+  // Long enough for a peer whose own thread runs its batch, or two submitters would never get in step.
+  if (!met() && !pauseUntil(pausingInSubmit_, met, 4 * kPauses)) return false;
+  if (!batch.commands().empty()) {
+    // A thread that was killed at exit may have left lavapipe's own lock held.
+    if (processIsExiting()) return false;
+    const std::unique_lock turn(device_.context(), std::try_to_lock);
+    if (!turn) return false;
+    const std::lock_guard guard(executing_);
+    for (VkCommandBuffer commands : batch.commands()) execute(commands);
+  }
   retire(batch, true);
   return true;
+}
+
+LAVASYNC_HOT void Queue::execute(VkCommandBuffer commands) noexcept {
+  if (!device_.beingLost()) mesa_execute(device_.handle(), commands, this);
 }
 
 LAVASYNC_HOT void Queue::runNext() noexcept {
@@ -85,7 +110,7 @@ LAVASYNC_HOT void Queue::runNext() noexcept {
     const std::lock_guard guard(executing_);
     for (VkCommandBuffer commands : batch.commands()) {
       const std::lock_guard turn(device_.context());
-      if (!device_.beingLost()) mesa_execute(device_.handle(), commands, this);
+      execute(commands);
     }
   }
   retire(batch, met);

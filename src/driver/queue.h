@@ -61,6 +61,7 @@ private:
   void sleep() noexcept override;
 
   [[nodiscard]] Batch& next() noexcept;
+  void execute(VkCommandBuffer commands) noexcept;
   void retire(Batch& batch, bool waitsMet) noexcept;
 
   Device& device_;
@@ -70,6 +71,7 @@ private:
   Host::Lease lease_;
   std::shared_ptr<Payload> progress_;
   SpinHistory lingering_;
+  Backoff pausingInSubmit_;
   Batches spares_;
   std::atomic<uint64_t> submitted_{0};
   std::atomic<uint64_t> ran_{0}; // Ahead of `progress_` while a batch gives its signals.

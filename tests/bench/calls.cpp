@@ -119,6 +119,7 @@ void measureCalls(Bench& bench) {
     bench.compare(
         row, [&] { return submitWithNewFence(gpu); },
         {{"condition variable", conditionVariable, 1.5, {Statistic::Mean}}}, kRoundsOfCloseRace);
+    busy.confirm();
   }
   bench.compareWithStock("Create and destroy, unshared", createAndDestroy, 1);
   bench.compare("Create, export, import, destroy", [&] { return sample(500, [&] { shareAndDestroy(gpu); }); },

@@ -8,7 +8,16 @@
 namespace lavasync::tests {
 namespace {
 
-enum class Means : uint8_t { Host, Queue, QueueWithCommands, QueueWithNewFence, Events, Boost, Line };
+enum class Means : uint8_t {
+  Host,
+  Queue,
+  QueueWithCommands,
+  QueueWithDispatch,
+  QueueWithNewFence,
+  Events,
+  Boost,
+  Line
+};
 
 struct Table {
   alignas(64) std::atomic<uint64_t> line{0};
@@ -85,7 +94,7 @@ private:
   Handle mine_;
   Handle next_;
   VkSemaphore semaphore_;
-  VkCommandBuffer commands_ = smallCommands(gpu_);
+  VkCommandBuffer commands_ = game_.means == Means::QueueWithDispatch ? smallDispatch(gpu_) : smallCommands(gpu_);
 };
 
 // What the players of one game share.
@@ -194,10 +203,12 @@ void measureHandOffs(Bench& bench) {
   bench.compare("Queue-to-queue round trip", by(Means::Queue, 30'000), {events(1.0 / 5)});
   bench.compare("Queue-to-queue, a command buffer in each batch", by(Means::QueueWithCommands, 3000),
                 {events(1.0 / 5)});
+  bench.compare("Queue-to-queue, a dispatch in each batch", by(Means::QueueWithDispatch, 1000), {events({})});
   if (const std::string row = "Busy machine: the same between processes, on new fences"; bench.wants(row)) {
     const BusyMachine busy;
     bench.compare(row, by(Means::QueueWithNewFence, 1000),
                   {{"raw events", by(Means::Events, 1000), 1, {Statistic::Mean, Statistic::P99}}}, 2 * kRounds);
+    busy.confirm();
   }
   bench.compare(
       "Waking a sleeper", [&] { return wakeSleeper(bench, Means::Host); },

@@ -61,10 +61,14 @@ BusyMachine::BusyMachine() {
   hog_.run([] {
     for (unsigned core = 0; core < std::thread::hardware_concurrency(); ++core) {
       std::thread([] {
-        for (std::atomic<uint64_t> count{0};;) count.store(count + 1, std::memory_order_relaxed);
+        for (volatile uint64_t count = 0;;) count = count + 1;
       }).detach();
     }
   });
+}
+
+void BusyMachine::confirm() const {
+  require(WaitForSingleObject(hog_.process(), 0) == WAIT_TIMEOUT, "the busy threads have died");
 }
 
 VkCommandBuffer smallCommands(Gpu& gpu) {

@@ -43,6 +43,8 @@ struct Contender {
 class BusyMachine : Interface {
 public:
   BusyMachine();
+  // Throws Unexpected unless it has been busy until now.
+  void confirm() const;
 
 private:
   Peer hog_;
@@ -50,6 +52,8 @@ private:
 
 // The least that a real batch holds: a command that writes a little memory.
 VkCommandBuffer smallCommands(Gpu& gpu);
+// One workgroup, which the submitter never runs itself.
+VkCommandBuffer smallDispatch(Gpu& gpu);
 void submitAndWaitOnNewFence(Gpu& gpu, const VkSubmitInfo& batch);
 
 // How often each contender has its turn. A machine's speed drifts by more than the margin of a close race.

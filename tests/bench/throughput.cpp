@@ -22,13 +22,12 @@ VkCommandBuffer rendering(Gpu& gpu, uint32_t side) {
   });
 }
 
-VkCommandBuffer computing(Gpu& gpu) {
-  constexpr uint32_t kGroups = 512;
-  const Binding results{.buffer = HostBuffer::make(gpu, VkDeviceSize{kGroups} * 64 * 4).buffer};
+VkCommandBuffer computing(Gpu& gpu, uint32_t groups) {
+  const Binding results{.buffer = HostBuffer::make(gpu, VkDeviceSize{groups} * 64 * 4).buffer};
   const Pipeline pipeline = Pipeline::compute(gpu, grind_comp, {&results.type, 1});
   return gpu.record([&](VkCommandBuffer commands) {
     pipeline.bind(gpu, commands, {results}, {});
-    gpu.vkCmdDispatch(commands, kGroups, 1, 1);
+    gpu.vkCmdDispatch(commands, groups, 1, 1);
   });
 }
 
@@ -41,7 +40,7 @@ void followFrames(Gpu& gpu, VkSemaphore semaphore) {
 
 // The time of a frame, for which the company waits as well.
 Samples frames(Bench& bench, Gpu& gpu, bool compute, Company company) {
-  VkCommandBuffer work = compute ? computing(gpu) : rendering(gpu, 512);
+  VkCommandBuffer work = compute ? computing(gpu, 512) : rendering(gpu, 512);
   VkSemaphore semaphore = makeSemaphore(gpu, kTimeline, {company == Company::Process ? kOpaque : 0});
   std::jthread thread;
   if (company == Company::Thread) thread = std::jthread([&] { followFrames(gpu, semaphore); });
@@ -69,6 +68,8 @@ Samples firstFrame(const std::wstring& driver) {
 }
 
 } // namespace
+
+VkCommandBuffer smallDispatch(Gpu& gpu) { return computing(gpu, 1); }
 
 void measureThroughput(Bench& bench) {
   for (const bool compute : {false, true}) {

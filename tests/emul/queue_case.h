@@ -7,7 +7,7 @@ namespace lavasync::tests {
 
 struct ModelBatch {
   uint64_t waitsFor = 0; // The peer signals 1.
-  bool commands = false;
+  bool commands = false; // More than the submitter may run.
 };
 
 // Each submit is a list of batches. The n-th batch signals n + 1, and the peer waits for the last.

@@ -168,6 +168,43 @@ TEST_F(Queues, OneThatAsksForTheContextGetsItBeforeAnothersNextCommandBuffer) {
   EXPECT_EQ(last.words[0], 1U);
 }
 
+TEST_F(Queues, ASubmitRunsABriefBatchItselfAndNoOther) {
+  static std::atomic<DWORD> writer;
+  const std::unique_ptr<void, Releaser<RemoveVectoredExceptionHandler>> watch(
+      AddVectoredExceptionHandler(1, [](EXCEPTION_POINTERS* what) -> LONG {
+        if (what->ExceptionRecord->ExceptionCode != STATUS_GUARD_PAGE_VIOLATION) return EXCEPTION_CONTINUE_SEARCH;
+        writer = GetCurrentThreadId();
+        return EXCEPTION_CONTINUE_EXECUTION;
+      }));
+  constexpr VkDeviceSize kMiddle = 32768;
+  const HostBuffer target = HostBuffer::make(gpu, 2 * kMiddle);
+  const auto runsHere = [&](const std::function<void(VkCommandBuffer)>& more) {
+    VkCommandBuffer recorded = gpu.record([&](VkCommandBuffer commands) {
+      gpu.vkCmdFillBuffer(commands, target.buffer, kMiddle, 64, 1);
+      more(commands);
+    });
+    DWORD before = 0;
+    VirtualProtect(&target.words[kMiddle / 4], 4, PAGE_READWRITE | PAGE_GUARD, &before);
+    await(gpu, submit(gpu, {.commands = {recorded}}));
+    return writer.exchange(0) == GetCurrentThreadId();
+  };
+  const auto oneBarrier = [&](VkCommandBuffer commands) { barrier(gpu, commands, target.buffer); };
+  const VkBufferCopy half{0, kMiddle, kMiddle};
+  const std::array<std::function<void(VkCommandBuffer)>, 4> longer{
+      [&](VkCommandBuffer commands) { gpu.vkCmdFillBuffer(commands, target.buffer, 0, VK_WHOLE_SIZE, 1); },
+      [&](VkCommandBuffer commands) { gpu.vkCmdCopyBuffer(commands, target.buffer, target.buffer, 1, &half); },
+      [&](VkCommandBuffer commands) {
+        for (int i = 0; i < 100; ++i) oneBarrier(commands);
+      },
+      [&](VkCommandBuffer commands) {
+        Pipeline::compute(gpu, write_buffer_comp, {&kStorageBinding, 1}).bind(gpu, commands, {}, {});
+      }};
+  for (const auto& more : longer) {
+    eventually([&] { return runsHere(oneBarrier); }, "the queue's thread has nothing left");
+    EXPECT_FALSE(runsHere(more)) << "case " << &more - longer.data();
+  }
+}
+
 TEST_F(Queues, AnIdleWaitIsForOneQueueOrForAll) {
   const Step go{makeSemaphore(gpu, kTimeline), 1};
   gpu.use(gpu.queues.size() - 1);
