@@ -291,6 +291,7 @@ TEST_F(Queues, ThreadsSubmitToThemAllAtOnceAndPassATurnAround) {
     batches[value % count].push_back({{{turn, value}}, {copy}, {{turn, value + 1}}});
   }
   std::vector<std::future<void>> submitters;
+  submitters.reserve(count);
   for (uint64_t queue = 0; queue < count; ++queue) {
     submitters.push_back(std::async(std::launch::async, [&, queue] {
       for (const Batch& batch : batches[queue]) {
