@@ -19,7 +19,17 @@ add_project_arguments(
   language: 'cpp',
 )
 
+if not meson.is_subproject()
+  # Turns name.stage into name.stage.h, which defines the array name_stage.
+  spirv = generator(
+    find_program('scripts/spirv.sh'),
+    output: '@PLAINNAME@.h',
+    arguments: ['@INPUT@', '@OUTPUT@'],
+  )
+endif
+
 if host_machine.system() != 'windows'
+  subdir('tests/bench/start')
   subdir('tests/emul')
   subdir_done()
 endif

@@ -19,6 +19,7 @@ emul = static_library(
   'win32/process.cpp',
   'win32/section.cpp',
   'win32/share.cpp',
+  'win32/token.cpp',
   'win32/windows_api.cpp',
   dependencies: subproject('boost').get_variable('boost_dep'),
   override_options: strict,

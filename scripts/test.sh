@@ -27,8 +27,10 @@ test_protocol() {
   for program in interleavings mutant threads_tsan threads_asan; do
     googletest "$program" "$build/native/tests/emul/$program"
   done
-  counted fuzz '^Done [0-9]+ runs' '^SUMMARY' \
-    "$build/native/tests/emul/fuzz_page" -seed=1 -runs=100000 -timeout=10 "-artifact_prefix=$results/"
+  for program in fuzz_page fuzz_entry; do
+    counted "$program" '^Done [0-9]+ runs' '^SUMMARY' \
+      "$build/native/tests/emul/$program" -seed=1 -runs=100000 -timeout=10 "-artifact_prefix=$results/"
+  done
 }
 
 # vulkan_tests NAME FOLDER FILTER
@@ -39,7 +41,8 @@ test_checked() {
   step dist checked checked
   # A prefix of its own keeps its payloads' names, and its driver, from the suites that run meanwhile.
   local LAVASYNC_WINEPREFIX=$build/wine-checked
-  vulkan_tests checked "$build/dist/checked" "${GTEST_FILTER:-*}-Exhaustion.*"
+  # With no cache, so that every shader meets the compiler's assertions.
+  LAVASYNC_SHADER_CACHE=off vulkan_tests checked "$build/dist/checked" "${GTEST_FILTER:-*}-Exhaustion.*"
   stop_wine
 }
 
@@ -90,10 +93,12 @@ test_lint() { tap lint "$root/scripts/lint.sh"; }
 (($#)) || set -- "${all[@]}"
 for suite; do [[ " ${all[*]} " == *" $suite "* ]] || die "there is no suite '$suite'; there are: ${all[*]}"; done
 step tools build run test package
-step build tests/{vulkan/vulkan_tests,clients/{dxvk,d3d12}_tests,soak/soak,bench/bench,shell/echo}.exe
+step build tests/{vulkan/vulkan_tests,clients/{dxvk,d3d12}_tests,soak/soak,bench/{bench,start/short_test},shell/echo}.exe
 rm -rf "$results"
 mkdir "$results"
 unset DISPLAY
+# Each run starts cold. The suites then share what they compile, so a key that misses a difference shows.
+rm -rf "$LAVASYNC_WINEPREFIX"/drive_c/users/*/AppData/Local/lavasync
 [[ " $* " != *" lint "* && " $* " != *" protocol "* ]] || step compile native
 # The other suites spend much of their time waiting, and these two, which compile, take what they leave.
 aside() { [[ $1 == lint || $1 == checked ]]; }

@@ -14,4 +14,5 @@ foreach file, about : {
   version_resources += {file: import('windows').compile_resources(script)}
 endforeach
 
+subdir('cache')
 subdir('driver')

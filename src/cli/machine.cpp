@@ -12,22 +12,6 @@ Path systemFolder() {
   return folder.data();
 }
 
-bool elevated() {
-  struct {
-    TOKEN_MANDATORY_LABEL label;
-    std::array<std::byte, SECURITY_MAX_SID_SIZE> sid;
-  } level{};
-  DWORD size = 0;
-  HANDLE opened = nullptr;
-  OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &opened);
-  const Handle token(opened);
-  if (GetTokenInformation(token.get(), TokenIntegrityLevel, &level, sizeof level, &size) == 0) return false;
-  PSID sid = level.label.Label.Sid;
-  return *GetSidSubAuthority(sid, *GetSidSubAuthorityCount(sid) - 1) >= SECURITY_MANDATORY_HIGH_RID;
-}
-
-bool underWine() { return GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "wine_get_version") != nullptr; }
-
 bool hasLoader() { return SearchPathW(nullptr, L"vulkan-1.dll", nullptr, 0, nullptr, nullptr) != 0; }
 
 std::string readFile(const Path& path) {

@@ -1,7 +1,7 @@
-// Where things are on this machine, and how this process stands on it. Functions here throw when they fail.
+// Where things are on this machine. Functions here throw when they fail.
 #pragma once
 
-#include "win32/windows_api.h"
+#include "win32/token.h"
 
 #include <filesystem>
 
@@ -16,9 +16,6 @@ inline Path ownManifest() { return ownFolder() / "lvp_icd.x86_64.json"; }
 inline Path ownLoader() { return ownFolder() / "loader" / "vulkan-1.dll"; }
 Path systemFolder();
 
-// As the loader decides it, when it ignores its environment variables.
-bool elevated();
-bool underWine();
 // Whether a program finds some vulkan-1.dll.
 bool hasLoader();
 

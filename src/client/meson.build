@@ -1,10 +1,3 @@
-# Turns name.stage into name.stage.h, which defines the array name_stage.
-spirv = generator(
-  find_program(meson.project_source_root() / 'scripts/spirv.sh'),
-  output: '@PLAINNAME@.h',
-  arguments: ['@INPUT@', '@OUTPUT@'],
-)
-
 client = static_library(
   'client',
   'gpu.cpp',

@@ -56,6 +56,10 @@ void lavasync_identify(uint32_t driver_version, char* driver_info, uint8_t* driv
 /* Lets go of lavapipe's context in vkCmdWaitEvents, until the event is not 0. `queue` is mesa_execute's. */
 void lavasync_await_event(void* queue, const volatile uint64_t* event);
 
+/* The shader cache, as llvmpipe's lp_code_cache. A key has 20 bytes. */
+void* lavasync_find_code(const uint8_t* key, size_t* size);
+void lavasync_keep_code(const uint8_t* key, const void* code, size_t size);
+
 /* Hides lavapipe's own queue from the program, and lets mesa_report speak of the device. */
 void mesa_device_adopt(VkDevice device);
 /* Where a device keeps the driver's state. */

@@ -1,14 +1,14 @@
 #include "driver/device.h"
 
+#include "driver/log.h"
+#include "driver/shader_cache.h"
+
 #include <algorithm>
 #include <array>
 #include <cstdio>
 
 namespace lavasync {
 namespace {
-
-// Lines are put together on the stack, so that running out of memory can be reported too.
-using Line = std::array<char, 4096>;
 
 bool hasSeveralQueues(std::span<const VkDeviceQueueCreateInfo> families) {
   return std::ranges::any_of(families, [](const auto& one) { return one.queueFamilyIndex != 0 || one.queueCount > 1; });
@@ -46,13 +46,7 @@ VkResult Device::quiesce() noexcept {
 }
 
 void Device::print(const char* severity, const char* message) const noexcept {
-  if (!settings_.logToStderr) return;
-  // One write, so that the lines of several processes do not mix.
-  Line line{};
-  const int length =
-      std::snprintf(line.data(), line.size(), "lavasync[%lu]: %s: %.4000s\n", GetCurrentProcessId(), severity, message);
-  DWORD written = 0;
-  WriteFile(GetStdHandle(STD_ERROR_HANDLE), line.data(), length, &written, nullptr);
+  if (settings_.logToStderr) printLine(severity, message);
 }
 
 void Device::logError(const char* entryPoint, const char* cause) const noexcept {
@@ -88,6 +82,7 @@ VkResult lavasync_CreateDevice(VkPhysicalDevice physicalDevice, const VkDeviceCr
   VkDeviceCreateInfo plain = *info;
   plain.queueCreateInfoCount = 1;
   plain.pQueueCreateInfos = &one;
+  openShaderCache();
   VkDevice handle = VK_NULL_HANDLE;
   if (const VkResult result = mesa_CreateDevice(physicalDevice, &plain, allocator, &handle); result != VK_SUCCESS) {
     return result;

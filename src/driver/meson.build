@@ -4,6 +4,7 @@ driver = static_library(
   'device.cpp',
   'fence.cpp',
   'handle_types.cpp',
+  'log.cpp',
   'memory.cpp',
   'physical_device.cpp',
   'queries.cpp',
@@ -11,6 +12,7 @@ driver = static_library(
   'recursive_mutex.cpp',
   'semaphore.cpp',
   'settings.cpp',
+  'shader_cache.cpp',
   'stand_in.cpp',
   'submit.cpp',
   'swapchain.cpp',
@@ -20,6 +22,7 @@ driver = static_library(
   'watchdog.cpp',
   include_directories: src_includes,
   implicit_include_directories: false,
+  link_with: cache,
   dependencies: [emul_dep, vulkan_headers_dep],
   override_options: strict,
 )
@@ -28,7 +31,15 @@ driver = static_library(
 driver_dep = declare_dependency(
   include_directories: src_includes,
   link_with: driver,
-  link_args: ['-Wl,--wrap=pthread_mutex_lock,--wrap=pthread_mutex_trylock,--wrap=pthread_mutex_unlock'],
+  link_args: [
+    '-Wl,--wrap=pthread_mutex_lock,--wrap=pthread_mutex_trylock,--wrap=pthread_mutex_unlock',
+    # The shader cache tells builds apart by it.
+    '-Wl,--build-id',
+    # Wine maps a section that starts on a page of the file, and reads any other whole.
+    '-Wl,--file-alignment=4096',
+    # The loader has the usual address, and a DLL that must move costs each process a copy of its tables.
+    '-Wl,--image-base=0x2c0000000',
+  ],
   sources: version_resources['vulkan_lvp.dll'],
   dependencies: emul_dep.partial_dependency(links: true, link_args: true),
 )

@@ -3,6 +3,7 @@
 #include "protocol/snapshot.h"
 #include "win32/windows_api.h"
 
+#include <algorithm>
 #include <charconv>
 
 namespace lavasync {
@@ -19,13 +20,19 @@ void complain(Settings& settings, const char* name, const std::string& value, co
                                 expected);
 }
 
+// Negative if it is none.
+double numberIn(const std::string& text) {
+  double number = -1;
+  const char* end = text.data() + text.size();
+  return std::from_chars(text.data(), end, number).ptr == end ? number : -1;
+}
+
 void readSeconds(Settings& settings, const char* name, Nanoseconds& limit) {
   constexpr double kLongest = 1e9;
   const std::string text = variable(name);
   if (text.empty()) return;
-  double seconds = -1;
-  const char* end = text.data() + text.size();
-  if (std::from_chars(text.data(), end, seconds).ptr != end || !(seconds >= 0)) {
+  const double seconds = numberIn(text);
+  if (!(seconds >= 0)) {
     complain(settings, name, text, "a number of seconds, or 0 for no limit");
   } else if (seconds == 0 || seconds > kLongest) {
     limit = kForever;
@@ -42,6 +49,26 @@ bool chooses(Settings& settings, const char* name, const std::string& choice, co
   return text == choice;
 }
 
+void readShaderCache(Settings& settings) {
+  std::wstring folder = widen(variable("LAVASYNC_SHADER_CACHE"));
+  std::erase(folder, L'"'); // cmd.exe keeps them.
+  const auto isOneOf = [](const std::wstring& text, std::initializer_list<const wchar_t*> words) {
+    return std::ranges::any_of(words, [&](const wchar_t* word) { return _wcsicmp(text.c_str(), word) == 0; });
+  };
+  const auto saysOn = [&](const std::wstring& text) { return isOneOf(text, {L"on", L"1", L"true", L"yes"}); };
+  settings.cachesShaders = folder.empty() ? !saysOn(widen(variable("MESA_SHADER_CACHE_DISABLE")))
+                                          : !isOneOf(folder, {L"off", L"0", L"false", L"no"});
+  if (!saysOn(folder)) settings.shaderFolder = folder;
+
+  constexpr const char* kSize = "LAVASYNC_SHADER_CACHE_MB";
+  const std::string text = variable(kSize);
+  if (const double megabytes = numberIn(text); megabytes > 0 && megabytes <= 1e6) {
+    settings.shaderCacheLimit = static_cast<uint64_t>(megabytes * 1e6);
+  } else if (!text.empty()) {
+    complain(settings, kSize, text, "a number of megabytes, above 0 and up to a million");
+  }
+}
+
 } // namespace
 
 Settings Settings::fromEnvironment() {
@@ -52,6 +79,7 @@ Settings Settings::fromEnvironment() {
 
   settings.nativeD3d12 = chooses(settings, "LAVASYNC_D3D12", "native", "section");
   settings.waitForDeadPeers = chooses(settings, "LAVASYNC_DEAD_PEER", "wait", "lose");
+  readShaderCache(settings);
 
   // Whoever sets a hang timeout wants to read why it fired, and whoever mistypes a setting wants to be told.
   const std::string log = variable("LAVASYNC_LOG");

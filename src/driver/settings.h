@@ -16,6 +16,9 @@ struct Settings {
   Nanoseconds hangReport = std::chrono::seconds(10);
   Nanoseconds hangTimeout = kForever;
   Nanoseconds binaryTimeout = std::chrono::seconds(30);
+  bool cachesShaders = true;
+  std::wstring shaderFolder; // Empty for the default.
+  uint64_t shaderCacheLimit = 256'000'000;
   // One line for each variable that made no sense and was ignored.
   std::vector<std::string> complaints;
 

@@ -46,3 +46,14 @@ foreach name, how : {
     override_options: strict,
   )
 endforeach
+
+executable(
+  'fuzz_entry',
+  'fuzz_entry.cpp',
+  '../../src/cache/entry.cpp',
+  cpp_args: address + ['-fsanitize=fuzzer'],
+  link_args: address + ['-fsanitize=fuzzer'],
+  include_directories: includes,
+  dependencies: subproject('boost').get_variable('boost_dep'),
+  override_options: strict,
+)

@@ -20,9 +20,14 @@ testing::AssertionResult logged(const std::vector<std::string>& messages, const 
 }
 
 std::unique_ptr<Gpu> gpuWith(const std::map<std::wstring, std::wstring>& environment, const GpuOptions& options) {
-  for (const auto& [name, value] : environment) SetEnvironmentVariableW(name.c_str(), value.c_str());
+  std::map<std::wstring, std::wstring> before;
+  for (const auto& [name, value] : environment) {
+    before.emplace(name, environmentVariable(name.c_str()));
+    SetEnvironmentVariableW(name.c_str(), value.c_str());
+  }
   auto gpu = std::make_unique<Gpu>(options);
-  for (const auto& variable : environment) SetEnvironmentVariableW(variable.first.c_str(), nullptr);
+  for (const auto& [name, value] : before)
+    SetEnvironmentVariableW(name.c_str(), value.empty() ? nullptr : value.c_str());
   return gpu;
 }
 

@@ -2,6 +2,7 @@ topics = []
 subdir('lavapipe')
 subdir('leaks')
 subdir('presenting')
+subdir('starting')
 subdir('upstream')
 
 on_detach = shared_module('on_detach', '../support/on_detach.cpp', name_prefix: '', override_options: strict)
@@ -50,5 +51,6 @@ executable(
   cpp_pch: '../support/pch/precompiled.h',
   dependencies: [fixture_dep, subproject('json').get_variable('json_dep')],
   link_depends: on_detach,
+  link_with: cache,
   override_options: unoptimised,
 )

@@ -1,0 +1,19 @@
+// How this process stands on its machine.
+#pragma once
+
+#include "win32/windows_api.h"
+
+namespace lavasync {
+
+// One of SECURITY_MANDATORY_*_RID. Throws Failure.
+DWORD integrityLevel();
+// As the Vulkan loader decides it, when it ignores its environment variables. Throws Failure.
+inline bool elevated() { return integrityLevel() >= SECURITY_MANDATORY_HIGH_RID; }
+// As in "S-1-5-20". Throws Failure.
+std::wstring userSid();
+// Empty on failure.
+std::wstring textOf(PSID sid);
+
+bool underWine();
+
+} // namespace lavasync
