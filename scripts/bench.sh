@@ -4,7 +4,8 @@
 source "$(dirname "$0")/common.sh"
 
 step tools build run bench
-step build tests/bench/bench.exe
+step build tests/bench/{bench,start/short_test}.exe
+step compile native tests/bench/start/short_test
 stock=$root/subprojects/mesa-stock
 if [[ $(cat "$stock/.key" 2>/dev/null) != "$(wrap mesa debian_hash)" ]]; then
   archive=$(step download mesa)
@@ -17,8 +18,13 @@ step compile stock
 
 mkdir -p "$build/bench"
 cd "$build/bench"
-cp "$build/release/tests/bench/bench.exe" .
+cp "$build"/release/tests/bench/{bench,start/short_test}.exe .
 [[ stock.dll -nt $build/stock/vulkan_lvp.dll ]] || llvm-strip-19 -o stock.dll "$build/stock/vulkan_lvp.dll"
 rm -f scaling.csv
+for kind in compute graphics; do
+  for _ in {1..9}; do
+    LD_LIBRARY_PATH=/usr/lib/chromium "$build/native/tests/bench/start/short_test" libvk_swiftshader.so "$kind"
+  done >"swiftshader-$kind.txt"
+done
 "$dist/lavasync-wine" ./bench.exe --stock '.\stock.dll' "$@" | tee results.md
 [[ ! -s scaling.csv ]] || gnuplot "$root/tests/bench/scaling.gnuplot"

@@ -10,7 +10,7 @@ declare -A groups=(
   [test]="clang-format-19 clang-tidy-19 shellcheck yamllint libclang-rt-19-dev libstdc++-12-dev unzip
     bats jq libxml2-utils"
   [package]="zip"
-  [bench]="gnuplot-nox"
+  [bench]="gnuplot-nox chromium-common libclang-rt-19-dev libstdc++-12-dev"
 )
 
 command -v apt-get >/dev/null || die "this script needs Debian 12; docs/building.md says what to do elsewhere"

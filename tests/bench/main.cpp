@@ -26,6 +26,7 @@ int main(int count, char** arguments) {
     std::cout << bench.ours.description
               << "\n\n| Work | Ours: median / mean / p99 | Beside | Theirs: median / mean / p99 | Ours is | Target |\n"
               << "|---|---|---|---|---|---|\n";
+    measureStarting(bench);
     measureHandOffs(bench);
     measureCalls(bench);
     measureThroughput(bench);

@@ -75,6 +75,7 @@ struct Bench {
                         int rounds = kRounds);
 };
 
+void measureStarting(const Bench& bench);
 void measureHandOffs(Bench& bench);
 void measureCalls(Bench& bench);
 void measureThroughput(Bench& bench);

@@ -1,3 +1,5 @@
+subdir('start')
+
 executable(
   'bench',
   'calls.cpp',
@@ -5,6 +7,7 @@ executable(
   'main.cpp',
   'measure.cpp',
   'scaling.cpp',
+  'starting.cpp',
   'throughput.cpp',
   spirv.process('grind.comp', '../../src/cli/lava.frag'),
   dependencies: [

@@ -1,4 +1,4 @@
-// Whether waiting takes time from rendering, and how long the first frame takes to compile.
+// Whether waiting takes time from rendering.
 #include "bench/measure.h"
 #include "client/pipeline.h"
 #include "client/resources.h"
@@ -10,15 +10,17 @@
 namespace lavasync::tests {
 namespace {
 
-VkCommandBuffer rendering(Gpu& gpu, uint32_t side) {
+VkCommandBuffer rendering(Gpu& gpu) {
+  constexpr uint32_t kSide = 512;
   constexpr VkFormat kFormat = VK_FORMAT_R8G8B8A8_UNORM;
-  VkImage image = makeImage(gpu, imageInfo(kFormat, side, side, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT));
+  VkImage image = makeImage(gpu, imageInfo(kFormat, kSide, kSide, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT));
   back(gpu, image);
   const Pipeline pipeline = Pipeline::fragment(gpu, lava_frag, {}, {kFormat});
   return gpu.record([&](VkCommandBuffer commands) {
     barrier(gpu, commands, image, Handover::Discard);
-    pipeline.bind(gpu, commands, {}, {1, side, side, 0});
-    pipeline.draw(gpu, commands, makeView(gpu, image, kFormat, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}), {side, side});
+    pipeline.bind(gpu, commands, {}, {1, kSide, kSide, 0});
+    pipeline.draw(gpu, commands, makeView(gpu, image, kFormat, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}),
+                  {kSide, kSide});
   });
 }
 
@@ -40,7 +42,7 @@ void followFrames(Gpu& gpu, VkSemaphore semaphore) {
 
 // The time of a frame, for which the company waits as well.
 Samples frames(Bench& bench, Gpu& gpu, bool compute, Company company) {
-  VkCommandBuffer work = compute ? computing(gpu, 512) : rendering(gpu, 512);
+  VkCommandBuffer work = compute ? computing(gpu, 512) : rendering(gpu);
   VkSemaphore semaphore = makeSemaphore(gpu, kTimeline, {company == Company::Process ? kOpaque : 0});
   std::jthread thread;
   if (company == Company::Thread) thread = std::jthread([&] { followFrames(gpu, semaphore); });
@@ -55,16 +57,6 @@ Samples frames(Bench& bench, Gpu& gpu, bool compute, Company company) {
   thread = {};
   gpu.destroyAll();
   return samples;
-}
-
-// In a new process, from making the pipeline until its first small frame is done.
-Samples firstFrame(const std::wstring& driver) {
-  return {inNanoseconds(Peer().run([path = Text(narrow(driver))] {
-    Gpu gpu(GpuOptions{path.str().empty() ? "lavasync" : "llvmpipe", widen(path.str())});
-    const uint64_t start = ticks();
-    await(gpu, submit(gpu, {.commands = {rendering(gpu, 64)}}));
-    return ticks() - start;
-  }))};
 }
 
 } // namespace
@@ -87,8 +79,6 @@ void measureThroughput(Bench& bench) {
           1.03, kRoundsOfCloseRace);
     }
   }
-  bench.compareWithStock("First frame",
-                         [&](Gpu& gpu) { return firstFrame(&gpu == &bench.ours ? L"" : bench.stockPath); }, {});
 }
 
 } // namespace lavasync::tests
