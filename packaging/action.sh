@@ -15,3 +15,11 @@ else
   echo "$folder" >>"$GITHUB_PATH"
   echo "LAVASYNC_DIR=$folder" >>"$GITHUB_ENV"
 fi
+
+# A job that has set the variable itself looks after its own cache.
+if [[ ${KEEP_SHADERS:-} == true && -z ${LAVASYNC_SHADER_CACHE:-} ]]; then
+  echo "LAVASYNC_SHADER_CACHE=$RUNNER_TEMP/lavasync-shaders" >>"$GITHUB_ENV"
+  # GitHub never replaces what a key holds, so each job saves under a new one, and restores the newest of its family.
+  family=lavasync-shaders-$RUNNER_OS-$GITHUB_JOB-$(sha256sum <"$folder/vulkan_lvp.dll" | cut -c1-16)-
+  printf '%s\n' "shaders-family=$family" "shaders-key=$family$(date +%s)-$RANDOM" >>"$GITHUB_OUTPUT"
+fi

@@ -58,6 +58,19 @@ setup_file() { unpack; }
   run -1 "$root/packaging/action.sh" "$(basename "$zip")"
 }
 
+@test "the action names a shader cache that the driver fills, and a key to keep it under" {
+  export RUNNER_OS=Linux RUNNER_TEMP=$PWD GITHUB_{ENV,PATH,OUTPUT}=$PWD/told GITHUB_JOB=job KEEP_SHADERS=true
+  LAVASYNC_SHADER_CACHE=off "$root/packaging/action.sh" "$zip" 3>&-
+  run -1 grep -i shader told
+
+  "$root/packaging/action.sh" "$zip" 3>&-
+  value() { sed -n "s/^$1=//p" told | tail -n 1; }
+  [[ $(value shaders-key) == "$(value shaders-family)"?* && $(value shaders-family) == *-job-* ]]
+  directory=$(value LAVASYNC_DIR)
+  LAVASYNC_SHADER_CACHE=$(value LAVASYNC_SHADER_CACHE) run -0 "$directory/lavasync-wine" "$directory/lavasync.exe" install
+  [[ -n $(find "$(value LAVASYNC_SHADER_CACHE)" -name '*.shader') ]]
+}
+
 @test "the hook changes fewer than 300 lines, and no fix knows of it" {
   cd "$root/subprojects/packagefiles/mesa"
   hook=$(grep -liE '^\+.*(lvp_lavasync|lavasync_)' ./*.patch)
