@@ -43,6 +43,8 @@ else
   vulkan_headers_dep = subproject('vulkan-loader').get_variable('vulkan_headers_dep')
 endif
 
+src_includes = include_directories('src')
+subdir('src/base')
 subdir('emul')
 subdir('src')
 if meson.is_subproject()

@@ -17,16 +17,9 @@ emul = static_library(
   'win32/parker.cpp',
   'win32/payloads.cpp',
   'win32/process.cpp',
-  'win32/section.cpp',
   'win32/share.cpp',
-  'win32/token.cpp',
-  'win32/windows_api.cpp',
-  dependencies: subproject('boost').get_variable('boost_dep'),
+  dependencies: base_dep,
   override_options: strict,
 )
 
-emul_dep = declare_dependency(
-  include_directories: emul_includes,
-  link_with: emul,
-  link_args: ['-lsynchronization', '-lntdll', '-ladvapi32'],
-)
+emul_dep = declare_dependency(include_directories: emul_includes, link_with: emul, dependencies: base_dep)

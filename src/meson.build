@@ -1,5 +1,3 @@
-src_includes = include_directories('.')
-
 version = configuration_data({'VERSION': meson.project_version(), 'NUMBERS': meson.project_version().replace('.', ',')})
 configure_file(input: 'version.h.in', output: 'version.h', configuration: version)
 

@@ -5,10 +5,10 @@ probes = static_library(
   'probes',
   'support/intercept.cpp',
   'support/probes.cpp',
-  dependencies: client_dep,
+  dependencies: [client_dep, emul_dep],
   override_options: strict,
 )
-probes_dep = declare_dependency(link_with: probes, include_directories: '.', dependencies: client_dep)
+probes_dep = declare_dependency(link_with: probes, include_directories: '.', dependencies: [client_dep, emul_dep])
 
 # Test code is mostly GoogleTest's macros, which take long to optimise and gain nothing by it.
 unoptimised = strict + ['optimization=0']

@@ -1,6 +1,6 @@
 #include "protocol/header.h"
 
-#include "protocol/failure.h"
+#include "base/failure.h"
 
 namespace lavasync {
 

@@ -1,8 +1,7 @@
 #include "protocol/snapshot.h"
 
+#include "base/text.h"
 #include "protocol/queue_id.h"
-
-#include <charconv>
 
 namespace lavasync {
 
@@ -34,24 +33,6 @@ Snapshot takeSnapshot(const Page& page, const Identity& identity) {
     if (waiting.process != 0 && waiting.wanted > snapshot.value) snapshot.waiters.push_back(waiting);
   }
   return snapshot;
-}
-
-std::string hex(uint64_t number) {
-  std::array<char, 16> digits{};
-  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number, 16).ptr};
-}
-
-std::string inQuotes(std::u16string_view text) {
-  std::string result = "\"";
-  for (const char16_t unit : text) {
-    if (unit < u' ' || unit > u'~') {
-      result += "\\u" + hex(0x10000U + unit).substr(1);
-      continue;
-    }
-    if (unit == u'"' || unit == u'\\') result += '\\';
-    result += static_cast<char>(unit);
-  }
-  return result + '"';
 }
 
 std::string titleOf(const Snapshot& snapshot) {

@@ -40,10 +40,6 @@ struct Snapshot {
 
 Snapshot takeSnapshot(const Page& page, const Identity& identity);
 
-// Printable ASCII in double quotes; all else is escaped, so that a name cannot forge a line or drive a terminal.
-std::string inQuotes(std::u16string_view text);
-std::string hex(uint64_t number);
-
 // `timeline semaphore "frames"`, or its id where it has no label.
 std::string titleOf(const Snapshot& snapshot);
 // Who holds it and who has promised what.

@@ -1,6 +1,6 @@
 #include "win32/d3d12_fence.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 #include "win32/direct3d.h"
 
 #include <mutex>

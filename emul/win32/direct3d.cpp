@@ -1,6 +1,6 @@
 #include "win32/direct3d.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 
 namespace lavasync {
 namespace {

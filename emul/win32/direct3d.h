@@ -1,7 +1,7 @@
 // Direct3D 12, loaded from the system folder only when a real fence is needed. Functions here throw Failure.
 #pragma once
 
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
 #include <d3d12.h>
 #include <dxgi1_4.h>

@@ -2,7 +2,7 @@
 // named after its process id and has the default security of its user.
 #pragma once
 
-#include "win32/section.h"
+#include "base/section.h"
 
 #include <vector>
 

@@ -1,6 +1,6 @@
 #include "win32/parker.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 #include "win32/process.h"
 
 #include <mutex>

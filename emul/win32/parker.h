@@ -5,9 +5,9 @@
 // with it. That grants nothing: a wake only makes the waiter look at the value again.
 #pragma once
 
+#include "base/try_lock.h"
+#include "base/windows_api.h"
 #include "protocol/system.h"
-#include "win32/try_lock.h"
-#include "win32/windows_api.h"
 
 #include <array>
 #include <atomic>

@@ -1,9 +1,9 @@
 #include "win32/payloads.h"
 
+#include "base/recycler.h"
 #include "protocol/shared_counter.h"
 #include "protocol/snapshot.h"
 #include "win32/d3d12_fence.h"
-#include "win32/recycler.h"
 
 namespace lavasync {
 namespace {

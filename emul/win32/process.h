@@ -1,8 +1,8 @@
 // Telling processes apart, and the clock.
 #pragma once
 
+#include "base/windows_api.h"
 #include "protocol/system.h"
-#include "win32/windows_api.h"
 
 namespace lavasync {
 

@@ -1,6 +1,6 @@
 #include "win32/share.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 
 namespace lavasync {
 namespace {

@@ -1,7 +1,7 @@
 #include "cache/folder.h"
 
-#include "protocol/snapshot.h"
-#include "win32/token.h"
+#include "base/text.h"
+#include "base/token.h"
 
 #include <aclapi.h>
 

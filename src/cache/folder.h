@@ -1,7 +1,7 @@
 // Where the shader cache lies. Both functions make the folder if it is missing, and throw Failure.
 #pragma once
 
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
 namespace lavasync::cache {
 

@@ -5,6 +5,6 @@ cache = static_library(
   'store.cpp',
   include_directories: src_includes,
   implicit_include_directories: false,
-  dependencies: [emul_dep, subproject('boost').get_variable('boost_dep')],
+  dependencies: [base_dep, subproject('boost').get_variable('boost_dep')],
   override_options: strict,
 )

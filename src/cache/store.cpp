@@ -1,6 +1,6 @@
 #include "cache/store.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,7 +1,7 @@
 // Where things are on this machine. Functions here throw when they fail.
 #pragma once
 
-#include "win32/token.h"
+#include "base/token.h"
 
 #include <filesystem>
 

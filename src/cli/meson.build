@@ -1,5 +1,6 @@
 cli_dependencies = [
   client_dep,
+  emul_dep,
   subproject('boost').get_variable('boost_dep'),
   subproject('cli11').get_variable('cli11_dep'),
   subproject('json').get_variable('json_dep'),
@@ -8,28 +9,28 @@ cli_dependencies = [
 
 cli = static_library(
   'cli',
-  'check.cpp',
-  'deadlock.cpp',
-  'demo.cpp',
-  'direct3d_scenarios.cpp',
-  'inspect.cpp',
-  'install.cpp',
+  'check/check.cpp',
+  'check/direct3d_scenarios.cpp',
+  'check/scenarios.cpp',
+  'demo/demo.cpp',
+  'demo/picture.cpp',
+  'inspect/deadlock.cpp',
+  'inspect/inspect.cpp',
+  'launch/install.cpp',
+  'launch/registration.cpp',
+  'launch/registry.cpp',
+  'launch/run.cpp',
+  'launch/selection.cpp',
+  'launch/system_loader.cpp',
+  'launch/user_environment.cpp',
   'machine.cpp',
-  'picture.cpp',
-  'registration.cpp',
-  'registry.cpp',
-  'run.cpp',
-  'scenarios.cpp',
-  'selection.cpp',
-  'system_loader.cpp',
-  'user_environment.cpp',
-  spirv.process('lava.frag'),
+  spirv.process('demo/lava.frag'),
   implicit_include_directories: false,
   dependencies: cli_dependencies,
   override_options: strict,
 )
 
-cli_dep = declare_dependency(link_with: cli, dependencies: client_dep)
+cli_dep = declare_dependency(link_with: cli, dependencies: [client_dep, emul_dep])
 
 executable(
   'lavasync',

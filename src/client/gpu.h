@@ -2,8 +2,8 @@
 // benchmark all use it. It knows nothing of the driver's insides, and works on any Vulkan 1.2 driver.
 #pragma once
 
+#include "base/windows_api.h"
 #include "client/functions.h"
-#include "win32/windows_api.h"
 
 #include <functional>
 #include <map>

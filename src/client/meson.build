@@ -9,12 +9,12 @@ client = static_library(
   spirv.process('cover.vert'),
   include_directories: src_includes,
   implicit_include_directories: false,
-  dependencies: [emul_dep, vulkan_headers_dep],
+  dependencies: [base_dep, vulkan_headers_dep],
   override_options: strict,
 )
 
 client_dep = declare_dependency(
   include_directories: src_includes,
   link_with: client,
-  dependencies: [emul_dep, vulkan_headers_dep],
+  dependencies: [base_dep, vulkan_headers_dep],
 )

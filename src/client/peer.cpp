@@ -1,6 +1,6 @@
 #include "client/peer.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 
 #include <optional>
 

@@ -5,8 +5,8 @@
 // handles that a peer has returned can be sent back to it. A peer dies with the process that started it.
 #pragma once
 
+#include "base/section.h"
 #include "client/sync.h"
-#include "win32/section.h"
 
 #include <cstring>
 #include <map>

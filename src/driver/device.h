@@ -1,10 +1,10 @@
 // The driver's state for one VkDevice.
 #pragma once
 
+#include "base/fair_lock.h"
 #include "driver/bridge.h"
 #include "driver/queue.h"
 #include "driver/settings.h"
-#include "win32/fair_lock.h"
 #include "win32/share.h"
 
 #include <unordered_map>

@@ -1,8 +1,8 @@
 // The one place where a cause becomes a VkResult and a log line. No exception gets past it into Mesa.
 #pragma once
 
+#include "base/failure.h"
 #include "driver/device.h"
-#include "protocol/failure.h"
 
 namespace lavasync {
 

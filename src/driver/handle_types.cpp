@@ -1,6 +1,6 @@
 #include "driver/handle_types.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 
 namespace lavasync {
 

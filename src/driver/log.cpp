@@ -1,6 +1,6 @@
 #include "driver/log.h"
 
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
 #include <cstdio>
 

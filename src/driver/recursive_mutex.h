@@ -4,7 +4,7 @@
 // std::recursive_mutex. LLVM has two for each module that it compiles, so the DLL's link sends such mutexes here.
 #pragma once
 
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
 #include <atomic>
 #include <cstdint>

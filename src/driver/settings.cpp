@@ -1,7 +1,7 @@
 #include "driver/settings.h"
 
-#include "protocol/snapshot.h"
-#include "win32/windows_api.h"
+#include "base/text.h"
+#include "base/windows_api.h"
 
 #include <algorithm>
 #include <charconv>

@@ -9,7 +9,7 @@ executable(
   'scaling.cpp',
   'starting.cpp',
   'throughput.cpp',
-  spirv.process('grind.comp', '../../src/cli/lava.frag'),
+  spirv.process('grind.comp', '../../src/cli/demo/lava.frag'),
   dependencies: [
     probes_dep,
     subproject('boost').get_variable('boost_dep'),

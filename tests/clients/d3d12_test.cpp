@@ -1,7 +1,7 @@
 // Payloads that are real ID3D12Fence objects.
-#include "cli/direct3d_scenarios.h"
+#include "cli/check/direct3d_scenarios.h"
+#include "cli/check/scenarios.h"
 #include "cli/machine.h"
-#include "cli/scenarios.h"
 #include "clients/d3d12_shim.h"
 #include "support/fixture.h"
 #include "win32/parker.h"

@@ -1,7 +1,7 @@
 // A SharedCounter on a page that is in no section.
 #pragma once
 
-#include "protocol/failure.h"
+#include "base/failure.h"
 #include "protocol/shared_counter.h"
 
 namespace lavasync::tests {

@@ -1,7 +1,7 @@
 // A libFuzzer target: a peer writes what it likes into a section, between and during the calls that we make on it.
 #include "bare_counter.h"
-#include "cli/deadlock.h"
-#include "protocol/failure.h"
+#include "base/failure.h"
+#include "cli/inspect/deadlock.h"
 #include "protocol/wait.h"
 
 #include <fuzzer/FuzzedDataProvider.h>

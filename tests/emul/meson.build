@@ -11,6 +11,7 @@ rest = files(
   '../../emul/protocol/queue_id.cpp',
   '../../emul/protocol/shared_counter.cpp',
   '../../emul/protocol/snapshot.cpp',
+  '../../src/base/text.cpp',
 )
 wait_without_recheck = custom_target(
   input: wait,
@@ -33,7 +34,7 @@ foreach name, how : {
   'mutant': [[exploring, 'mutant_test.cpp', wait_without_recheck, careless_queue], scheduled],
   'threads_tsan': [['main.cpp', 'threads_test.cpp', wait], ['-fsanitize=thread']],
   'threads_asan': [['main.cpp', 'threads_test.cpp', wait], address],
-  'fuzz_page': [['fuzz_page.cpp', '../../src/cli/deadlock.cpp', wait], address + ['-fsanitize=fuzzer']],
+  'fuzz_page': [['fuzz_page.cpp', '../../src/cli/inspect/deadlock.cpp', wait], address + ['-fsanitize=fuzzer']],
 }
   executable(
     name,

@@ -1,6 +1,6 @@
 // The route that `lavasync install` takes when not elevated. Under Wine every process is, so it is called directly.
-#include "cli/registry.h"
-#include "cli/user_environment.h"
+#include "cli/launch/registry.h"
+#include "cli/launch/user_environment.h"
 #include "support/fixture.h"
 
 namespace lavasync::tests {

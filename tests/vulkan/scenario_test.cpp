@@ -1,5 +1,5 @@
 // The scenarios of `lavasync check`, one test each.
-#include "cli/scenarios.h"
+#include "cli/check/scenarios.h"
 #include "support/fixture.h"
 
 #include <algorithm>

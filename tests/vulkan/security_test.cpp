@@ -1,5 +1,5 @@
 // Access rights and security descriptors, as far as Wine enforces them.
-#include "protocol/snapshot.h"
+#include "base/text.h"
 #include "support/fixture.h"
 
 #include <sddl.h>

@@ -1,6 +1,6 @@
 // Where the shader cache lies, and who may have written what an elevated process runs.
+#include "base/token.h"
 #include "shelf.h"
-#include "win32/token.h"
 
 #include <aclapi.h>
 

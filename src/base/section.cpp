@@ -1,6 +1,6 @@
-#include "win32/section.h"
+#include "base/section.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 
 #include <boost/interprocess/mapped_region.hpp>
 #include <boost/interprocess/windows_shared_memory.hpp>

@@ -1,4 +1,4 @@
-#include "cli/picture.h"
+#include "cli/demo/picture.h"
 
 #include "cli/machine.h"
 

@@ -1,6 +1,6 @@
 // `lavasync run`.
 #include "cli/commands.h"
-#include "cli/selection.h"
+#include "cli/launch/selection.h"
 
 #include <shellapi.h>
 

@@ -1,6 +1,6 @@
-#include "cli/user_environment.h"
+#include "cli/launch/user_environment.h"
 
-#include "cli/registry.h"
+#include "cli/launch/registry.h"
 
 namespace lavasync::cli {
 namespace {

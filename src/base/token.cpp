@@ -1,4 +1,4 @@
-#include "win32/token.h"
+#include "base/token.h"
 
 #include <sddl.h>
 

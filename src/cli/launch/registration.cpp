@@ -1,7 +1,7 @@
-#include "cli/registration.h"
+#include "cli/launch/registration.h"
 
-#include "cli/registry.h"
-#include "protocol/snapshot.h"
+#include "base/text.h"
+#include "cli/launch/registry.h"
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
-#include "cli/selection.h"
+#include "cli/launch/selection.h"
 
-#include "cli/user_environment.h"
+#include "cli/launch/user_environment.h"
 #include "client/peer.h"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // How this process stands on its machine.
 #pragma once
 
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
 namespace lavasync {
 

@@ -1,6 +1,7 @@
 // `lavasync inspect`. It maps each payload read-only and takes no lock, so it changes nothing and blocks nobody.
+#include "base/text.h"
 #include "cli/commands.h"
-#include "cli/deadlock.h"
+#include "cli/inspect/deadlock.h"
 #include "protocol/queue_id.h"
 #include "win32/directory.h"
 #include "win32/process.h"

@@ -1,7 +1,7 @@
 // One registry key's values. Reading a key that does not exist finds nothing; writing makes it. Failures throw.
 #pragma once
 
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
 #include <optional>
 #include <vector>

@@ -1,8 +1,8 @@
 // `lavasync install` and `lavasync uninstall`.
 #include "cli/commands.h"
-#include "cli/selection.h"
-#include "cli/system_loader.h"
-#include "cli/user_environment.h"
+#include "cli/launch/selection.h"
+#include "cli/launch/system_loader.h"
+#include "cli/launch/user_environment.h"
 
 #include <iostream>
 

@@ -1,7 +1,7 @@
-#include "cli/system_loader.h"
+#include "cli/launch/system_loader.h"
 
+#include "cli/launch/registry.h"
 #include "cli/machine.h"
-#include "cli/registry.h"
 #include "client/peer.h"
 
 #include <boost/crc.hpp>

@@ -1,7 +1,7 @@
 // A mutex for std::lock_guard that is had in the order in which it was asked for.
 #pragma once
 
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
 #include <atomic>
 

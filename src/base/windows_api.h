@@ -1,7 +1,7 @@
 // <windows.h>, and owners for what it hands out.
 #pragma once
 
-#include "protocol/failure.h"
+#include "base/failure.h"
 
 #include <windows.h>
 

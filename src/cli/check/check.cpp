@@ -1,7 +1,7 @@
 // `lavasync check`: plays every scenario, and reports as a matrix, as JSON or for JUnit.
+#include "cli/check/scenarios.h"
 #include "cli/commands.h"
-#include "cli/scenarios.h"
-#include "cli/selection.h"
+#include "cli/launch/selection.h"
 
 #include <nlohmann/json.hpp>
 

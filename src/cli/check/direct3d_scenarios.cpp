@@ -1,6 +1,6 @@
-#include "cli/direct3d_scenarios.h"
+#include "cli/check/direct3d_scenarios.h"
 
-#include "cli/scenarios.h"
+#include "cli/check/scenarios.h"
 
 namespace lavasync::cli {
 namespace {

@@ -2,7 +2,7 @@
 // making an unshared payload.
 #pragma once
 
-#include "win32/try_lock.h"
+#include "base/try_lock.h"
 
 #include <array>
 #include <memory>

@@ -1,7 +1,7 @@
 // Making the loader offer the driver beside this program, and seeing for ourselves that it does.
 #pragma once
 
-#include "cli/registration.h"
+#include "cli/launch/registration.h"
 
 #include <vector>
 

@@ -1,4 +1,4 @@
-#include "cli/deadlock.h"
+#include "cli/inspect/deadlock.h"
 
 #include <algorithm>
 

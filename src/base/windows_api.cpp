@@ -1,6 +1,6 @@
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
-#include "protocol/snapshot.h"
+#include "base/text.h"
 
 #include <sddl.h>
 

@@ -1,7 +1,7 @@
 // A pagefile-backed section and a view of all of it. Every function here throws Failure.
 #pragma once
 
-#include "win32/windows_api.h"
+#include "base/windows_api.h"
 
 #include <optional>
 

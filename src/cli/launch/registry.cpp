@@ -1,4 +1,4 @@
-#include "cli/registry.h"
+#include "cli/launch/registry.h"
 
 namespace lavasync::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "cli/scenarios.h"
+#include "cli/check/scenarios.h"
 
 #include "client/resources.h"
 

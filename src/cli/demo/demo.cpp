@@ -1,8 +1,8 @@
 // `lavasync demo`: a producer process draws frames into one shared image, and a consumer process copies each out and
 // compares it with its own drawing. Nothing but two shared semaphores keeps them in step.
 #include "cli/commands.h"
-#include "cli/picture.h"
-#include "cli/selection.h"
+#include "cli/demo/picture.h"
+#include "cli/launch/selection.h"
 #include "client/peer.h"
 #include "client/pipeline.h"
 #include "client/resources.h"
