@@ -9,10 +9,28 @@
 namespace lavasync {
 namespace {
 
+// cmd.exe keeps the quotes of `set NAME="5"`, and the space in `set NAME=5 && program`.
 std::string variable(const char* name) {
-  const std::wstring value = environmentVariable(widen(name).c_str());
-  // `set NAME=5 && program` in cmd.exe leaves a space at the end.
-  return narrow(value.substr(0, value.find_last_not_of(L' ') + 1));
+  const auto trimmed = [](const std::string& text) {
+    constexpr const char* kSpace = " \t\r\n";
+    const size_t start = text.find_first_not_of(kSpace);
+    return start == std::string::npos ? "" : text.substr(start, text.find_last_not_of(kSpace) + 1 - start);
+  };
+  const std::string text = trimmed(narrow(environmentVariable(widen(name).c_str())));
+  const bool quoted = text.size() >= 2 && text.front() == text.back() && (text.back() == '"' || text.back() == '\'');
+  return quoted ? trimmed(text.substr(1, text.size() - 2)) : text;
+}
+
+// Not by the program's locale, in which I may not be the capital of i.
+bool isOneOf(std::string text, std::initializer_list<std::string_view> words) {
+  for (char& letter : text) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  return std::ranges::find(words, text) != words.end();
+}
+
+bool saysOn(const std::string& text) { return isOneOf(text, {"1", "on", "true", "yes", "y", "enable", "enabled"}); }
+
+bool saysOff(const std::string& text) {
+  return isOneOf(text, {"0", "off", "false", "no", "n", "none", "never", "disable", "disabled"});
 }
 
 void complain(Settings& settings, const char* name, const std::string& value, const char* expected) {
@@ -31,7 +49,7 @@ void readSeconds(Settings& settings, const char* name, Nanoseconds& limit) {
   constexpr double kLongest = 1e9;
   const std::string text = variable(name);
   if (text.empty()) return;
-  const double seconds = numberIn(text);
+  const double seconds = saysOff(text) ? 0 : numberIn(text);
   if (!(seconds >= 0)) {
     complain(settings, name, text, "a number of seconds, or 0 for no limit");
   } else if (seconds == 0 || seconds > kLongest) {
@@ -44,21 +62,16 @@ void readSeconds(Settings& settings, const char* name, Nanoseconds& limit) {
 // Whether the variable says `choice`, where `usual` is the only other thing that it may say.
 bool chooses(Settings& settings, const char* name, const std::string& choice, const std::string& usual) {
   const std::string text = variable(name);
-  if (!text.empty() && text != choice && text != usual)
+  if (!text.empty() && !isOneOf(text, {choice, usual}))
     complain(settings, name, text, (choice + " or " + usual).c_str());
-  return text == choice;
+  return isOneOf(text, {choice});
 }
 
 void readShaderCache(Settings& settings) {
-  std::wstring folder = widen(variable("LAVASYNC_SHADER_CACHE"));
-  std::erase(folder, L'"'); // cmd.exe keeps them.
-  const auto isOneOf = [](const std::wstring& text, std::initializer_list<const wchar_t*> words) {
-    return std::ranges::any_of(words, [&](const wchar_t* word) { return _wcsicmp(text.c_str(), word) == 0; });
-  };
-  const auto saysOn = [&](const std::wstring& text) { return isOneOf(text, {L"on", L"1", L"true", L"yes"}); };
-  settings.cachesShaders = folder.empty() ? !saysOn(widen(variable("MESA_SHADER_CACHE_DISABLE")))
-                                          : !isOneOf(folder, {L"off", L"0", L"false", L"no"});
-  if (!saysOn(folder)) settings.shaderFolder = folder;
+  const std::string folder = variable("LAVASYNC_SHADER_CACHE");
+  settings.cachesShaders = folder.empty() ? !saysOn(variable("MESA_SHADER_CACHE_DISABLE")) : !saysOff(folder);
+  if (!saysOn(folder)) settings.shaderFolder = widen(folder);
+  std::erase(settings.shaderFolder, L'"'); // As in "%TEMP%"\shaders.
 
   constexpr const char* kSize = "LAVASYNC_SHADER_CACHE_MB";
   const std::string text = variable(kSize);
@@ -83,7 +96,7 @@ Settings Settings::fromEnvironment() {
 
   // Whoever sets a hang timeout wants to read why it fired, and whoever mistypes a setting wants to be told.
   const std::string log = variable("LAVASYNC_LOG");
-  settings.logToStderr = log.empty() ? settings.hangTimeout != kForever || !settings.complaints.empty() : log != "0";
+  settings.logToStderr = log.empty() ? settings.hangTimeout != kForever || !settings.complaints.empty() : !saysOff(log);
   return settings;
 }
 

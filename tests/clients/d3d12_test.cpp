@@ -16,7 +16,7 @@ using cli::Direct3dFence;
 class RealFences : public Fixture {
 protected:
   static void SetUpTestSuite() { shimFenceSharingIfMissing(); }
-  static std::unique_ptr<Gpu> nativeGpu() { return gpuWith({{L"LAVASYNC_D3D12", L"native"}}); }
+  static std::unique_ptr<Gpu> nativeGpu() { return gpuWith({{L"LAVASYNC_D3D12", L"\"Native\" "}}); }
 
   VkSemaphore import(const Direct3dFence& from, VkSemaphoreType type = kTimeline) {
     return importSemaphore(gpu, type, {kD3d12, duplicate(from.handle.get()).release()});

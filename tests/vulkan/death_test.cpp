@@ -108,7 +108,7 @@ TEST_F(Deaths, AWaitForAllIsLostWithItsFirstDoomedTarget) {
 }
 
 TEST_F(Deaths, OnRequestTheWaitsGoOnSoThatTheProgramCanRecover) {
-  const auto patient = gpuWith({{L"LAVASYNC_DEAD_PEER", L"wait"}});
+  const auto patient = gpuWith({{L"LAVASYNC_DEAD_PEER", L"Wait"}});
   const Shared frame = share(*patient, victim, kTimeline);
   promise(victim, {frame.there, 1});
   VkFence behind = submit(*patient, {.waits = {{frame.here, 1}}});

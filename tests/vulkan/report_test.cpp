@@ -22,6 +22,26 @@ TEST_F(Reports, ReachStderrOnlyWhenAsked) {
             "]: error: vkImportSemaphoreWin32HandleKHR: the handle is null and there is no name\n");
 }
 
+TEST_F(Reports, TheLogIsSwitchedByTheUsualWordsInAnyCaseAndQuotes) {
+  for (const wchar_t* off : {L"false", L"OFF", L"No ", L"\"0\"", L"' Disabled '"}) {
+    EXPECT_EQ(stderrAfterAMistake({{L"LAVASYNC_LOG", off}}), "") << off;
+  }
+  for (const wchar_t* on : {L"True", L"\"on\" ", L"verbose"}) {
+    EXPECT_NE(stderrAfterAMistake({{L"LAVASYNC_LOG", on}}), "") << on;
+  }
+}
+
+TEST_F(Reports, SettingsAreTakenAsPeopleTypeThem) {
+  const auto typed = gpuWith({{L"LAVASYNC_HANG_TIMEOUT", L" \"0.1\" "},
+                              {L"LAVASYNC_HANG_REPORT", L"Off"},
+                              {L"LAVASYNC_BINARY_TIMEOUT", L"'5'\r"},
+                              {L"LAVASYNC_DEAD_PEER", L"LOSE"},
+                              {L"LAVASYNC_D3D12", L"\"Section\""},
+                              {L"LAVASYNC_LOG", L"no"}});
+  EXPECT_EQ(typed->takeMessages(), std::vector<std::string>());
+  EXPECT_EQ(tryWait(*typed, {makeSemaphore(*typed, kTimeline, {kOpaque}), 1}, seconds(20)), VK_ERROR_DEVICE_LOST);
+}
+
 TEST_F(Reports, AMistypedSettingIsNamed) {
   const std::string text = stderrAfterAMistake({{L"LAVASYNC_HANG_TIMEOUT", L"soon"}});
   EXPECT_NE(text.find("LAVASYNC_HANG_TIMEOUT=\"soon\" is ignored"), std::string::npos) << text;
