@@ -47,6 +47,16 @@ Handle duplicate(HANDLE handle, DWORD access, bool inheritable) {
   return Handle(copy);
 }
 
+Handle openFile(const std::wstring& path, DWORD access, DWORD sharing, DWORD disposition, DWORD flags) {
+  HANDLE file = CreateFileW(path.c_str(), access, sharing, nullptr, disposition, flags, nullptr);
+  return Handle(file == INVALID_HANDLE_VALUE ? nullptr : file);
+}
+
+std::wstring finalPath(const Handle& file) {
+  std::wstring path(32768, L'\0');
+  return path.substr(0, GetFinalPathNameByHandleW(file.get(), path.data(), path.size(), 0) % path.size());
+}
+
 LocalMemory securityDescriptor(const wchar_t* text) {
   PSECURITY_DESCRIPTOR descriptor = nullptr;
   ConvertStringSecurityDescriptorToSecurityDescriptorW(text, SDDL_REVISION_1, &descriptor, nullptr);
@@ -59,9 +69,9 @@ std::wstring environmentVariable(const wchar_t* name) {
   return value;
 }
 
-std::wstring programPath() {
+std::wstring modulePath(HMODULE module) {
   std::wstring path(32768, L'\0');
-  path.resize(GetModuleFileNameW(nullptr, path.data(), static_cast<DWORD>(path.size())));
+  path.resize(GetModuleFileNameW(module, path.data(), static_cast<DWORD>(path.size())));
   return path;
 }
 

@@ -54,13 +54,19 @@ Failure win32Failure(Cause otherwise, const std::string& what, DWORD error = Get
 // Another handle to the same object in this process. `access` 0 means the same rights. Throws Failure.
 Handle duplicate(HANDLE handle, DWORD access = 0, bool inheritable = false);
 
+// A missing file is an empty Handle, not INVALID_HANDLE_VALUE. The last error says why.
+Handle openFile(const std::wstring& path, DWORD access, DWORD sharing, DWORD disposition, DWORD flags = 0);
+// Where an open file really lies, as \\?\C:\name. Empty on failure.
+std::wstring finalPath(const Handle& file);
+
 // From its text form (SDDL). Null on failure.
 LocalMemory securityDescriptor(const wchar_t* text);
 
 // Empty if it is not set. Unlike getenv, it sees what a program sets with SetEnvironmentVariable.
 std::wstring environmentVariable(const wchar_t* name);
+std::wstring modulePath(HMODULE module);
 // The path of this process's .exe.
-std::wstring programPath();
+inline std::wstring programPath() { return modulePath(nullptr); }
 
 std::wstring widen(std::string_view utf8);
 std::string narrow(std::wstring_view utf16);

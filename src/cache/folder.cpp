@@ -83,27 +83,21 @@ Folder protectedFolder(const std::wstring& path) {
   if (!descriptor) throw cannot("protect", path);
   makeFolder(path, descriptor.get());
 
-  Folder folder{std::wstring(kLongestPath, 0),
+  Folder folder{{},
                 openFile(path, READ_CONTROL | FILE_LIST_DIRECTORY | FILE_READ_ATTRIBUTES,
                          FILE_SHARE_READ | FILE_SHARE_WRITE, OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS)};
   if (!folder.pin) throw cannot("open", path);
   if (othersMayWrite(folder.pin.get(), ours)) {
     throw refusal(path, "could be written by a process that is not elevated; delete it");
   }
-  folder.path.resize(GetFinalPathNameByHandleW(folder.pin.get(), folder.path.data(), kLongestPath, 0) % kLongestPath);
+  folder.path = finalPath(folder.pin);
   if (folder.path.empty()) throw cannot("resolve", path);
   // A junction must not turn us on some other folder of the administrators'.
   if (!folder.path.ends_with(path.substr(path.rfind(L'\\')))) throw refusal(path, "leads to another folder");
-  folder.path.shrink_to_fit();
   return folder;
 }
 
 } // namespace
-
-Handle openFile(const std::wstring& path, DWORD access, DWORD sharing, DWORD disposition, DWORD flags) {
-  HANDLE file = CreateFileW(path.c_str(), access, sharing, nullptr, disposition, flags, nullptr);
-  return Handle(file == INVALID_HANDLE_VALUE ? nullptr : file);
-}
 
 Folder namedFolder(const std::wstring& path) {
   Folder folder{longForm(path)};

@@ -15,7 +15,4 @@ Folder namedFolder(const std::wstring& path);
 // In the local application data. An elevated process gets one that no lower process can write to, or none.
 Folder defaultFolder();
 
-// A missing file is an empty Handle, not INVALID_HANDLE_VALUE. The last error says why.
-Handle openFile(const std::wstring& path, DWORD access, DWORD sharing, DWORD disposition, DWORD flags = 0);
-
 } // namespace lavasync::cache

@@ -18,10 +18,15 @@ enum ExitCode : uint8_t {
 };
 
 int install();
-int uninstall();
+int uninstall(bool onlyThisCopy);
 
-// Runs what follows `--` on this process's command line.
-int run(bool allowOtherDrivers);
+struct RunOptions {
+  size_t program = 0; // Which argument of this process's command line is the program. The rest are its own.
+  bool allowOtherDrivers = false;
+};
+int run(const RunOptions& options);
+// For lavasync-wine, as Wine has no exit code for a missing program.
+int lookFor(const std::string& program);
 
 struct CheckOptions {
   std::string device; // Empty: the driver beside this program.

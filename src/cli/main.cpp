@@ -5,6 +5,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include <algorithm>
 #include <iostream>
 
 namespace lavasync::cli {
@@ -14,6 +15,18 @@ constexpr const char* kFooter =
     "Exit codes: 0 success; 1 a check or frame failed, or a deadlock was found; 2 bad usage;\n"
     "125 the command could not do its work. `run` gives the program's code, or 126 if the\n"
     "program cannot start, or 127 if it is not found.";
+
+// Leaves `run` and its options, and returns the index that the program had.
+size_t cutOffProgram(std::vector<std::string>& words, const CLI::App& runner) {
+  size_t end = 1;
+  while (end < words.size() && words[end].starts_with('-') && words[end] != "--") {
+    const CLI::Option* option = runner.get_option_no_throw(words[end]);
+    end += 1 + (option == nullptr ? 0 : option->get_items_expected_min());
+  }
+  const size_t program = end < words.size() && words[end] == "--" ? end + 1 : end;
+  words.resize(std::min(end, words.size()));
+  return program;
+}
 
 int dispatch(std::span<wchar_t*> arguments) {
   CLI::App app("Installs, checks and inspects lavasync, a CPU Vulkan driver with Win32 sharing.", "lavasync");
@@ -27,14 +40,23 @@ int dispatch(std::span<wchar_t*> arguments) {
   app.add_subcommand("install", "Register the driver in this folder, and confirm that it loads")->callback([&] {
     code = install();
   });
-  app.add_subcommand("uninstall", "Undo install")->callback([&] { code = uninstall(); });
+  bool onlyThisCopy = false;
+  CLI::App* remover = app.add_subcommand("uninstall", "Undo install");
+  remover->add_flag("--this-copy", onlyThisCopy, "Leave an installation from another folder alone");
+  remover->callback([&] { code = uninstall(onlyThisCopy); });
 
-  bool allowOthers = false;
-  CLI::App* runner = app.add_subcommand("run", "Run a program on this driver: lavasync run -- PROGRAM [ARG...]");
-  runner->add_flag("--allow-other-drivers", allowOthers, "Go on even if the program will see other devices too");
-  runner->footer("After the options come --, the program and its arguments.")->callback([&] {
-    code = run(allowOthers);
+  RunOptions running;
+  CLI::App* runner = app.add_subcommand("run", "Run a program on this driver: lavasync run PROGRAM [ARG...]");
+  runner->add_flag("--allow-other-drivers", running.allowOtherDrivers,
+                   "Go on even if the program will see other devices too");
+  runner->footer("After the options, and -- if you like, come the program and its arguments.")->callback([&] {
+    code = run(running);
   });
+
+  std::string wanted;
+  CLI::App* seeker = app.add_subcommand("look-for")->group("");
+  seeker->add_option("program", wanted)->required();
+  seeker->callback([&] { code = lookFor(wanted); });
 
   CheckOptions checking;
   CLI::App* checker = app.add_subcommand("check", "Check sharing between two processes, and print a matrix");
@@ -56,12 +78,10 @@ int dispatch(std::span<wchar_t*> arguments) {
   inspector->add_flag("--json", json, "Print JSON");
   inspector->callback([&] { code = inspect(json); });
 
-  // CLI11 takes the arguments last first. What follows `run --` is not ours.
   std::vector<std::string> ours;
-  for (const std::wstring_view argument : arguments) {
-    if (argument == L"--" && !ours.empty() && ours.back() == "run") break;
-    ours.insert(ours.begin(), narrow(argument));
-  }
+  for (const wchar_t* argument : arguments) ours.push_back(narrow(argument));
+  if (!ours.empty() && ours.front() == "run") running.program = 1 + cutOffProgram(ours, *runner);
+  std::ranges::reverse(ours); // As CLI11 takes them.
   try {
     app.parse(ours);
   } catch (const CLI::ParseError& error) {

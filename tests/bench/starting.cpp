@@ -39,11 +39,7 @@ struct Starts {
   }
 };
 
-std::wstring ourDriver() {
-  std::array<wchar_t, 4096> path{};
-  GetModuleFileNameW(GetModuleHandleW(L"vulkan_lvp.dll"), path.data(), path.size());
-  return path.data();
-}
+std::wstring ourDriver() { return modulePath(GetModuleHandleW(L"vulkan_lvp.dll")); }
 
 void measureStart(const Bench& bench, const std::string& kind) {
   if (!bench.wants("Short " + kind + " test")) return;

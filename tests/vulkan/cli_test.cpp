@@ -1,4 +1,4 @@
-// The route that `lavasync install` takes when not elevated. Under Wine every process is, so it is called directly.
+// How `lavasync install` edits the variables of a user who is not elevated. tests/shell runs that route whole.
 #include "cli/launch/registry.h"
 #include "cli/launch/user_environment.h"
 #include "support/fixture.h"

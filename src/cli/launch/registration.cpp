@@ -1,6 +1,5 @@
 #include "cli/launch/registration.h"
 
-#include "base/text.h"
 #include "cli/launch/registry.h"
 
 #include <nlohmann/json.hpp>
@@ -47,25 +46,30 @@ std::optional<Path> installedDriver() {
 }
 
 void registerDriver(const Path& driver) {
-  writeFile(installedManifest(), manifestFor(driver));
-  drivers().set(installedManifest(), 0);
+  if (drivers().number(installedManifest()) != 0U) drivers().set(installedManifest(), 0);
+  replaceFile(installedManifest(), manifestFor(driver));
 }
 
 void unregisterDriver() {
-  drivers().remove(installedManifest());
-  std::filesystem::remove(installedManifest());
+  if (drivers().number(installedManifest())) drivers().remove(installedManifest());
+  const std::string what = "cannot remove " + shown(installedManifest());
+  if (is_regular_file(installedManifest()) && DeleteFileW(installedManifest().c_str()) == 0) fail(what, GetLastError());
 }
 
 TemporaryRegistration::TemporaryRegistration() {
   const Turn turn;
   sweep();
-  const Path path = systemFolder() / (std::wstring(kTemporaryStem) + widen(hex(hash_value(ownDriver()))) + L".json");
+  const Path path = systemFolder() / (std::wstring(kTemporaryStem) + widen(identityOf(ownDriver())) + L".json");
   const std::string manifest = manifestFor(ownDriver());
   drivers().set(path, 0); // First, so that sweep() finds whatever the rest leaves.
-  if (!exists(path)) writeFile(path, manifest);
-  HANDLE file = CreateFileW(path.c_str(), GENERIC_READ, FILE_SHARE_READ, nullptr, OPEN_EXISTING, 0, nullptr);
-  if (file == INVALID_HANDLE_VALUE) throw std::runtime_error("cannot open " + shown(path));
-  manifest_.reset(file);
+  try {
+    if (!exists(path)) writeFile(path, manifest);
+    manifest_ = openFile(path, GENERIC_READ, FILE_SHARE_READ, OPEN_EXISTING);
+    if (const DWORD error = GetLastError(); !manifest_) fail("cannot open " + shown(path), error);
+  } catch (const std::exception&) {
+    sweep();
+    throw;
+  }
 }
 
 TemporaryRegistration::~TemporaryRegistration() {

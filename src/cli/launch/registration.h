@@ -12,6 +12,8 @@ namespace lavasync::cli {
 
 // The DLL that `install` has registered, from whichever folder.
 std::optional<Path> installedDriver();
+inline bool ownDriverIsInstalled() { return sameFile(installedDriver().value_or(Path()), ownDriver()); }
+// These need no rights where there is nothing to change.
 void registerDriver(const Path& driver);
 void unregisterDriver();
 

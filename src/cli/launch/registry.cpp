@@ -1,12 +1,15 @@
 #include "cli/launch/registry.h"
 
+#include "cli/machine.h"
+
 namespace lavasync::cli {
 namespace {
 
 // False if the key or value is not there.
 bool found(const RegistryKey& key, LSTATUS status) {
   if (status == ERROR_SUCCESS || status == ERROR_FILE_NOT_FOUND) return status == ERROR_SUCCESS;
-  throw std::runtime_error("registry key " + narrow(key.path) + ": " + errorText(status));
+  fail(std::string("registry key ") + (key.hive == HKEY_LOCAL_MACHINE ? "HKLM\\" : "HKCU\\") + narrow(key.path),
+       status);
 }
 
 } // namespace

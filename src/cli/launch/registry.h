@@ -1,4 +1,5 @@
-// One registry key's values. Reading a key that does not exist finds nothing; writing makes it. Failures throw.
+// One registry key's values. Reading a key that does not exist finds nothing; writing makes it. Failures throw,
+// as fail() does.
 #pragma once
 
 #include "base/windows_api.h"

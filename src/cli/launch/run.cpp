@@ -1,39 +1,26 @@
 // `lavasync run`.
 #include "cli/commands.h"
+#include "cli/launch/program.h"
 #include "cli/launch/selection.h"
 
-#include <shellapi.h>
-
 #include <iostream>
-#include <span>
 
 namespace lavasync::cli {
-namespace {
 
-// What follows the argument `--`, exactly as it was typed: programs differ in how they split a command line.
-std::wstring programLine() {
-  const std::wstring line = GetCommandLineW();
-  for (size_t end = 0; (end = line.find_first_of(L" \t", end + 1)) != std::wstring::npos;) {
-    int count = 0;
-    wchar_t** arguments = CommandLineToArgvW(line.substr(0, end).c_str(), &count);
-    const LocalMemory owner(static_cast<void*>(arguments));
-    if (count > 1 && std::span(arguments, count).back() == std::wstring_view(L"--")) {
-      return line.substr(std::min(line.find_first_not_of(L" \t", end), line.size()));
-    }
-  }
-  return {};
+int lookFor(const std::string& program) {
+  if (programExists(widen(program))) return kSuccess;
+  std::cerr << "lavasync: cannot start " << program << ": there is no such program, here or on Wine's PATH\n";
+  return kNotFound;
 }
 
-} // namespace
-
-int run(bool allowOtherDrivers) {
-  std::wstring line = programLine();
+int run(const RunOptions& options) {
+  std::wstring line = commandLineFrom(options.program);
   if (line.empty()) {
-    std::cerr << "Usage: lavasync run [--allow-other-drivers] -- PROGRAM [ARG...]\n";
+    std::cerr << "Usage: lavasync run [--allow-other-drivers] [--] PROGRAM [ARG...]\n";
     return kUsage;
   }
   const Selection selection;
-  if (!selection.offer().otherDevices.empty() && !allowOtherDrivers) {
+  if (!selection.offer().otherDevices.empty() && !options.allowOtherDrivers) {
     throw std::runtime_error(
         "the loader lets no elevated process hide a driver, so the program could pick one of these:" +
         selection.offer().otherDevices +

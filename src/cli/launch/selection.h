@@ -21,13 +21,16 @@ Offer confirmOwnDriver();
 // Puts our loader on this process's path if there is no other.
 void ensureLoader();
 
-// While it lives, the processes that this one starts get our driver. It leaves nothing behind.
+// While it lives, the processes that this one starts get our driver. It leaves nothing behind on the machine,
+// but may leave this process at medium integrity.
 class Selection {
 public:
   Selection();
   [[nodiscard]] const Offer& offer() const { return offer_; }
 
 private:
+  void registerOrStepDown();
+
   std::optional<TemporaryRegistration> registration_;
   Offer offer_;
 };

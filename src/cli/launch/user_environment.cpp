@@ -27,11 +27,13 @@ void announce() {
 } // namespace
 
 std::wstring withoutEntry(const std::wstring& list, const std::wstring& entry) {
-  std::wstring fenced = L";" + list + L";";
-  for (size_t at = 0; !entry.empty() && (at = fenced.find(L";" + entry + L";")) != std::wstring::npos;) {
-    fenced.erase(at, entry.size() + 1);
+  std::wstring kept;
+  for (size_t start = 0, end = 0; end != std::wstring::npos; start = end + 1) {
+    end = list.find(L';', start);
+    const std::wstring one = list.substr(start, end - start);
+    if (entry.empty() || (one != entry && !sameFile(one, entry))) kept += L";" + one;
   }
-  return fenced.size() > 2 ? fenced.substr(1, fenced.size() - 2) : L"";
+  return kept.erase(0, 1);
 }
 
 std::wstring withEntry(const std::wstring& list, const std::wstring& entry) {

@@ -11,7 +11,7 @@ void addToUserEnvironment(const Path& manifest, const Path& loaderFolder);
 // False if there was nothing to remove.
 bool removeFromUserEnvironment();
 
-// These edit a list with semicolons between its entries.
+// These edit a list with semicolons between its entries. Two spellings of one path are one entry.
 std::wstring withoutEntry(const std::wstring& list, const std::wstring& entry);
 std::wstring withEntry(const std::wstring& list, const std::wstring& entry);
 
