@@ -17,6 +17,9 @@ runs:
         ZIP: ${{ inputs.zip }}
         KEEP_SHADERS: ${{ inputs.keep-shaders }}
       run: bash "$GITHUB_ACTION_PATH/packaging/action.sh" "$ZIP"
+    # A local action's path starts at the workspace. This one is in RUNNER_TEMP, where no checkout removes it.
+    - if: always() && runner.os == 'Windows' && steps.setup.outputs.undo == 'true'
+      uses: ./../../_temp/lavasync-undo
     - if: steps.setup.outputs.shaders-key != ''
       uses: actions/cache@v4
       with:

@@ -5,11 +5,34 @@ zip=$1
 [[ ! -f $zip.sha256 ]] || (cd "$(dirname "$zip")" && sha256sum --check "$(basename "$zip").sha256")
 
 target=$RUNNER_TEMP/lavasync
+if [[ $RUNNER_OS == Windows ]]; then
+  # Elevated programs will load the DLL. Should the job die before its end, no lower process can put another there.
+  protected=$PROGRAMFILES/lavasync-jobs/$(sha256sum <<<"$RUNNER_TEMP" | cut -c1-16)
+  if mkdir -p "$protected" 2>/dev/null && [[ -w $protected ]]; then target=$protected; fi
+fi
 rm -rf "$target"
 unzip -q "$zip" -d "$target"
 folder=$(echo "$target"/*)
+
+install_until_the_end() {
+  local undo=$RUNNER_TEMP/lavasync-undo said
+  mkdir -p "$undo"
+  cp "$(dirname "$0")"/action-undo/* "$undo/"
+  echo "$folder" >"$undo/folder"
+  echo undo=true >>"$GITHUB_OUTPUT"
+  said=$("$folder/lavasync.exe" install) || return
+  echo "$said"
+  # What an earlier job left in a temporary folder is not put back.
+  tr -d '\r' <<<"$said" | sed -n '/[\/]_temp[\/]/!s/^Replaced the installation in //p' >>"$undo/replaced"
+}
+
 if [[ $RUNNER_OS == Windows ]]; then
-  "$folder/lavasync.exe" install
+  if ! install_until_the_end; then
+    "$folder/lavasync.exe" run --allow-other-drivers hostname >/dev/null
+    echo "::warning::lavasync is not installed on this runner, so start each program with 'lavasync run'"
+    echo "$folder" >>"$GITHUB_PATH"
+    echo "LAVASYNC_DIR=$folder" >>"$GITHUB_ENV"
+  fi
 else
   "$folder/lavasync-wine" "$folder/lavasync.exe" --version
   echo "$folder" >>"$GITHUB_PATH"
