@@ -18,7 +18,8 @@ setup_file() {
   run -2 lavasync
   run -2 lavasync check --frobnicate
   run -2 lavasync run
-  run -2 lavasync run program.exe
+  run -2 lavasync run --allow-other-drivers --
+  run -2 lavasync run --frobnicate program.exe
 }
 
 @test "run passes arguments, input, output and exit code intact, and leaves nothing behind" {
@@ -31,13 +32,24 @@ setup_file() {
   diff <(echo "$before") <(machine_state)
 }
 
+@test "run needs no --, and all that follows the program is the program's" {
+  cp "$echo_exe" 'an app.exe'
+  cp "$echo_exe" check.exe
+  run -3 --separate-stderr lavasync run 'an app.exe' 3 --help -- --allow-other-drivers 'a  b' </dev/null
+  [[ $output == '[3][--help][--][--allow-other-drivers][a  b]' ]]
+  run -4 --separate-stderr lavasync run --allow-other-drivers check 4 </dev/null
+  run -127 lavasync run missing.exe
+}
+
 @test "one run that ends does not take the driver from another" {
   before=$(machine_state)
   mkfifo go
   lavasync run -- cmd /c "echo ready >ready & set /p x= & Z:${echo_exe//\//\\} 7" <go 3>&- &
   exec 8>go
   until [[ -e ready ]]; do sleep 0.1; done
-  run -0 lavasync run -- "$echo_exe" 0 </dev/null
+  ln -s "$folder" link
+  run -0 wine link/lavasync.exe run -- "$echo_exe" 0 </dev/null
+  [[ $(machine_state | grep -c 'lavasync-run-.*REG_') == 1 ]]
   echo >&8
   exec 8>&-
   wait $! || code=$?

@@ -10,7 +10,7 @@ drivers='HKLM\SOFTWARE\Khronos\Vulkan\Drivers'
 export WINEPREFIX=$BATS_FILE_TMPDIR/prefix LAVASYNC_WINEPREFIX=$BATS_FILE_TMPDIR/prefix
 export WINEDEBUG=-all WINEDLLOVERRIDES='mscoree=;mshtml=;winedbg.exe=d;winemenubuilder.exe=d' LC_ALL=C.UTF-8
 system32=$WINEPREFIX/drive_c/windows/system32
-unset DISPLAY GITHUB_ACTIONS
+unset DISPLAY WAYLAND_DISPLAY GITHUB_ACTIONS
 
 unpack() { unzip -q "$zip" -d "$(dirname "$folder")"; }
 lavasync() { wine "$folder/lavasync.exe" "$@"; }
@@ -23,11 +23,15 @@ keep_wine_running() {
 
 # All that install, run and check may touch.
 machine_state() {
-  for key in "$drivers" 'HKLM\SOFTWARE\lavasync' 'HKCU\Software\Wine\DllOverrides' 'HKCU\Software\Wine\Direct3D'; do
+  for key in "$drivers" {HKLM,HKCU}'\SOFTWARE\lavasync' 'HKCU\Software\Wine'\\{DllOverrides,Direct3D} 'HKCU\Environment'; do
     wine reg query "$key" | grep REG_ || true
   done
-  find "$system32" -maxdepth 1 \( -name 'vulkan-1*' -o -name 'lavasync*' \) -exec sha256sum {} + | sort
+  find "$system32" -maxdepth 1 -type f \( -name 'vulkan-1*' -o -name 'lavasync*' \) -exec sha256sum {} + | sort
 }
+
+# The key stays readable, as it is to a service.
+close_registry() { wine "${echo_exe%/*}/rights.exe" "${drivers#*\\}" 'D:P(A;;KRWD;;;WD)'; }
+open_registry() { wine "${echo_exe%/*}/rights.exe" "${drivers#*\\}" 'D:P(A;;KA;;;WD)'; }
 
 setup() { cd "$BATS_TEST_TMPDIR" || return; }
 teardown_file() { wineserver -k -w || true; }

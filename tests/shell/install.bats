@@ -51,15 +51,33 @@ teardown() { lavasync uninstall; }
   for _ in 'not installed' installed; do
     before=$(machine_state)
     run -125 wine copy/lavasync.exe install
-    [[ $output == *"the loader does not load"* ]]
+    [[ $output == *"the loader does not load"*VK_LOADER_DEBUG* && $output != *lavasync-wine* ]]
     diff <(echo "$before") <(machine_state)
     lavasync install
   done
   cp "$folder/vulkan_lvp.dll" copy/
   run -125 wine copy/lavasync.exe check
-  [[ $output == *"another copy of lavasync is registered"* ]]
+  [[ $output == *"another copy of lavasync is registered, as $folder/"* ]]
   run -0 wine copy/lavasync.exe install
-  [[ $output == *"The loader loads $PWD/copy/vulkan_lvp.dll"* ]]
+  [[ $output == *"Replaced the installation in $folder"*"The loader loads $PWD/copy/vulkan_lvp.dll"* ]]
+  run -0 lavasync uninstall --this-copy
+  run -0 wine "$echo_exe" 0 </dev/null
+}
+
+@test "one folder under several spellings is one copy" {
+  ln -s "$folder" link
+  ln -s "$folder" "$WINEPREFIX/dosdevices/s:"
+  mkdir 'a long name'
+  cp -al "$folder/." 'a long name/'
+  short=$(winepath --short "$(winepath --windows "$PWD/a long name")" | tr -d '\r')
+  [[ $short == *~* ]]
+  lavasync install
+  for spelling in link S: "$short"; do
+    run -0 wine "$spelling\\lavasync.exe" run "$echo_exe" 0 </dev/null
+  done
+  run -0 wine link/lavasync.exe install
+  [[ $output != *Replaced* ]]
+  rm "$WINEPREFIX/dosdevices/s:"
 }
 
 @test "install tells later steps on GitHub Actions" {

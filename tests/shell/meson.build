@@ -1,1 +1,18 @@
-executable('echo', 'echo.cpp', dependencies: client_dep, link_args: '-municode', override_options: strict)
+pretends = shared_module(
+  'pretends',
+  'pretends.cpp',
+  name_prefix: '',
+  vs_module_defs: custom_target(output: 'pretends.def', command: find_program('forwards.sh'), capture: true),
+  dependencies: base_dep,
+  override_options: strict,
+)
+rights = executable('rights', 'rights.cpp', dependencies: base_dep, link_args: '-municode', override_options: strict)
+
+executable(
+  'echo',
+  'echo.cpp',
+  dependencies: client_dep,
+  link_args: '-municode',
+  link_depends: [pretends, rights],
+  override_options: strict,
+)

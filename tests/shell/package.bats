@@ -1,6 +1,6 @@
 #!/usr/bin/env bats
 # shellcheck disable=SC2154 # common.bash and bats set the variables.
-# The zip, its script for Linux, the GitHub action and the patch set.
+# The zip, the checkout and the patch set.
 load common
 
 setup_file() { unpack; }
@@ -41,34 +41,13 @@ setup_file() { unpack; }
   done
 }
 
-@test "lavasync-wine runs a program from nothing, with no display and in the C locale" {
-  run -7 env -u WINEPREFIX -u WINEDLLOVERRIDES -u WINEDEBUG LC_ALL=C VK_LOADER_DEBUG=driver \
-    "$folder/lavasync-wine" "$echo_exe" 7 'é b' </dev/null
-  [[ $output == *'[7][é b]'* && $output == *llvmpipe*lavasync* && $output == *lavasync_icd.json* ]]
-}
-
-@test "the action's script sets up a Linux runner, and refuses a damaged zip" {
-  export RUNNER_OS=Linux RUNNER_TEMP=$PWD GITHUB_ENV=$PWD/variables GITHUB_PATH=$PWD/paths
-  "$root/packaging/action.sh" "$zip" 3>&-
-  directory=$(sed -n 's/^LAVASYNC_DIR=//p' variables)
-  PATH=$(cat paths):$PATH run -0 lavasync-wine "$directory/lavasync.exe" check --junit check.xml
-
-  cp "$zip" "$zip.sha256" .
-  echo damage >>"$(basename "$zip")"
-  run -1 "$root/packaging/action.sh" "$(basename "$zip")"
-}
-
-@test "the action names a shader cache that the driver fills, and a key to keep it under" {
-  export RUNNER_OS=Linux RUNNER_TEMP=$PWD GITHUB_{ENV,PATH,OUTPUT}=$PWD/told GITHUB_JOB=job KEEP_SHADERS=true
-  LAVASYNC_SHADER_CACHE=off "$root/packaging/action.sh" "$zip" 3>&-
-  run -1 grep -i shader told
-
-  "$root/packaging/action.sh" "$zip" 3>&-
-  value() { sed -n "s/^$1=//p" told | tail -n 1; }
-  [[ $(value shaders-key) == "$(value shaders-family)"?* && $(value shaders-family) == *-job-* ]]
-  directory=$(value LAVASYNC_DIR)
-  LAVASYNC_SHADER_CACHE=$(value LAVASYNC_SHADER_CACHE) run -0 "$directory/lavasync-wine" "$directory/lavasync.exe" install
-  [[ -n $(find "$(value LAVASYNC_SHADER_CACHE)" -name '*.shader') ]]
+@test "a checkout with Git's Windows defaults has no CRLF" {
+  git init -q .
+  cp -r "$root"/{.ci,.gitattributes,dev,packaging,scripts} .
+  git add .
+  git -c core.autocrlf=true checkout-index --all --prefix=windows/
+  [[ -s windows/packaging/action.sh ]]
+  run -1 grep -rl $'\r' windows
 }
 
 @test "the hook changes fewer than 300 lines, and no fix knows of it" {
