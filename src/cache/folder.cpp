@@ -49,7 +49,7 @@ void makeFolder(const std::wstring& path, void* descriptor = nullptr) {
 
 // Only an elevated process can make the Administrators an owner, so a lower one cannot plant a folder that passes.
 bool othersMayWrite(HANDLE folder, const std::wstring& ours) {
-  constexpr ACCESS_MASK kHarmless = FILE_GENERIC_READ | FILE_GENERIC_EXECUTE | GENERIC_READ | GENERIC_EXECUTE;
+  constexpr ACCESS_MASK kHarmless = FILE_GENERIC_READ | FILE_EXECUTE | GENERIC_READ | GENERIC_EXECUTE;
   const auto trusted = [&](PSID sid) {
     return sid != nullptr && (IsWellKnownSid(sid, WinLocalSystemSid) != 0 ||
                               IsWellKnownSid(sid, WinBuiltinAdministratorsSid) != 0 || textOf(sid) == ours);

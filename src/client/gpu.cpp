@@ -224,13 +224,13 @@ void Gpu::destroy(void* object) {
 }
 
 bool Gpu::destroyAll() {
-  constexpr uint64_t kPatience = 2'000'000'000;
+  constexpr uint64_t kTwoSeconds = 2'000'000'000;
   const VkFenceCreateInfo info{.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
   for (const Queue& one : queues) {
     VkFence idle = VK_NULL_HANDLE;
     if (vkCreateFence(device, &info, nullptr, &idle) != VK_SUCCESS) return false;
     vkQueueSubmit(one.handle, 0, nullptr, idle);
-    if (vkWaitForFences(device, 1, &idle, VK_TRUE, kPatience) == VK_TIMEOUT) return false;
+    if (vkWaitForFences(device, 1, &idle, VK_TRUE, kTwoSeconds) == VK_TIMEOUT) return false;
     vkDestroyFence(device, idle, nullptr);
   }
   for (; !owned_.empty(); owned_.pop_back()) owned_.back().second();

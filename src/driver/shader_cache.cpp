@@ -68,7 +68,7 @@ private:
   [[nodiscard]] cache::Key keyOf(const uint8_t* digest) const {
     cache::Key key{};
     std::memcpy(key.data(), digest, key.size());
-    std::transform(build_.begin(), build_.end(), key.begin(), key.begin(), std::bit_xor());
+    std::ranges::transform(build_, key, key.begin(), std::bit_xor());
     return key;
   }
 

@@ -56,11 +56,16 @@ TEST_F(Queues, AreFourForAnythingTwoForComputeAndTwoForTransfers) {
 
 TEST_F(Queues, CostAThreadOnlyIfAskedFor) {
   const size_t before = threadIds().size();
-  const auto [result, device] = tryMakeDevice({{2, 2}, {0, 1}, {0, 1}});
-  ASSERT_EQ(result, VK_SUCCESS);
-  EXPECT_EQ(threadIds().size(), before + 3);
-  gpu.vkDestroyDevice(device, nullptr);
-  eventually([&] { return threadIds().size() == before; }, "the threads have gone");
+  const auto threadsOf = [&](const std::pair<VkResult, VkDevice>& made) {
+    require(made.first, "vkCreateDevice");
+    const size_t count = threadIds().size() - before;
+    gpu.vkDestroyDevice(made.second, nullptr);
+    eventually([&] { return threadIds().size() == before; }, "the threads have gone");
+    return count;
+  };
+  const size_t withOne = threadsOf(tryMakeDevice({{0, 1}}));
+  EXPECT_LE(withOne, 1 + std::thread::hardware_concurrency()) << "the queue's, and at most a compiler for each core";
+  EXPECT_EQ(threadsOf(tryMakeDevice({{2, 2}, {0, 1}, {0, 1}})), withOne + 2);
 }
 
 TEST_F(Queues, ThatDoNotExistAreNamed) {
