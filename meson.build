@@ -55,9 +55,10 @@ subproject(
   get_option('mesa'),
   default_options: {
     'vulkan-drivers': 'swrast',
-    'gallium-drivers': 'llvmpipe',
+    'gallium-drivers': get_option('programs') ? 'llvmpipe,zink' : 'llvmpipe',
     'platforms': 'windows',
-    'opengl': 'false',
+    'opengl': get_option('programs').to_string(),
+    'shared-glapi': 'disabled',
     'gles1': 'disabled',
     'gles2': 'disabled',
     'egl': 'disabled',

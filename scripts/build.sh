@@ -6,5 +6,5 @@ step tools build
 step llvm
 step unpack meson mesa directx-headers vulkan-loader boost cli11 json stb googletest
 step loader
-step compile release src/cli/lavasync.exe "$@"
+step compile release src/cli/lavasync.exe "subprojects/$(wrap mesa directory)/src/gallium/targets/libgl-gdi/opengl32.dll" "$@"
 step dist release x64

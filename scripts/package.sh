@@ -7,9 +7,9 @@ step build
 name=lavasync-$(sed -n "s/^  version: '\(.*\)',/\1/p" "$root/meson.build")-x64
 stage=$build/package
 rm -rf "$stage" "$build/$name.zip"
-mkdir -p "$stage/$name/loader"
+mkdir -p "$stage/$name"/{gl,loader}
 cd "$stage"
-for file in vulkan_lvp.dll lvp_icd.x86_64.json lavasync.exe lavasync-wine loader/vulkan-1.dll; do
+for file in vulkan_lvp.dll lvp_icd.x86_64.json lavasync.exe lavasync-wine loader/vulkan-1.dll gl/{opengl32,libgallium_wgl}.dll; do
   cp "$dist/$file" "$name/$file"
 done
 cp "$root/packaging/README.txt" "$name/"

@@ -2,7 +2,7 @@
 # test.sh [SUITE...]: builds what is missing, runs the suites (default: all), and ends with "N passed, N failed".
 # GTEST_FILTER narrows the suites that use GoogleTest.
 source "$(dirname "$0")/common.sh"
-all=(checked lint protocol release sse4.1 exhaustion dxvk d3d12 wine soak shell)
+all=(checked lint protocol release sse4.1 opengl exhaustion dxvk d3d12 wine soak shell)
 results=$build/test-results
 programs=$build/release/tests
 
@@ -52,6 +52,8 @@ test_sse4.1() {
     BindPoints StageMask Planes Planar MemoryMatrix Bindings Shading Multisampling Attachments CodeThatIsNotReached)}"
 }
 
+test_opengl() { googletest opengl "$dist/lavasync-wine" --gl "$programs/opengl/opengl_tests.exe"; }
+
 test_exhaustion() {
   stop_wine
   googletest exhaustion prlimit --nofile=1024 "$dist/lavasync-wine" "$programs/vulkan/vulkan_tests.exe" \
@@ -93,7 +95,8 @@ test_lint() { tap lint "$root/scripts/lint.sh"; }
 (($#)) || set -- "${all[@]}"
 for suite; do [[ " ${all[*]} " == *" $suite "* ]] || die "there is no suite '$suite'; there are: ${all[*]}"; done
 step tools build run test package
-step build tests/{vulkan/vulkan_tests,clients/{dxvk,d3d12}_tests,soak/soak,bench/{bench,start/short_test},shell/echo}.exe
+step build tests/{vulkan/vulkan,opengl/opengl,clients/{dxvk,d3d12}}_tests.exe \
+  tests/{soak/soak,bench/{bench,start/short_test},shell/echo}.exe
 rm -rf "$results"
 mkdir "$results"
 unset DISPLAY

@@ -4,6 +4,7 @@ configure_file(input: 'version.h.in', output: 'version.h', configuration: versio
 version_resources = {}
 foreach file, about : {
   'vulkan_lvp.dll': ['VFT_DLL', 'Mesa lavapipe with Win32 external semaphores, fences and memory'],
+  'libgallium_wgl.dll': ['VFT_DLL', 'Mesa zink: OpenGL on the lavasync Vulkan driver'],
   'lavasync.exe': ['VFT_APP', 'Installs, checks and inspects the lavasync Vulkan driver'],
 }
   facts = configuration_data({'FILE': file, 'TYPE': about[0], 'DESCRIPTION': about[1]})
@@ -14,3 +15,4 @@ endforeach
 
 subdir('cache')
 subdir('driver')
+subdir('gl')

@@ -23,6 +23,7 @@ fixture_dep = declare_dependency(link_whole: fixture, dependencies: [probes_dep,
 
 subdir('vulkan')
 subdir('clients')
+subdir('opengl')
 subdir('soak')
 subdir('bench')
 subdir('shell')

@@ -1,6 +1,7 @@
 # What every part may use. It knows neither Vulkan nor payloads.
 base = static_library(
   'base',
+  'imports.cpp',
   'section.cpp',
   'text.cpp',
   'token.cpp',

@@ -23,6 +23,7 @@ int uninstall(bool onlyThisCopy);
 struct RunOptions {
   size_t program = 0; // Which argument of this process's command line is the program. The rest are its own.
   bool allowOtherDrivers = false;
+  bool openGl = false;
 };
 int run(const RunOptions& options);
 // For lavasync-wine, as Wine has no exit code for a missing program.
@@ -38,6 +39,7 @@ int check(const CheckOptions& options);
 struct DemoOptions {
   std::filesystem::path output = "lavasync-demo.png";
   bool skipWait = false;
+  bool openGl = false;
 };
 int demo(const DemoOptions& options);
 

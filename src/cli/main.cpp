@@ -49,6 +49,7 @@ int dispatch(std::span<wchar_t*> arguments) {
   CLI::App* runner = app.add_subcommand("run", "Run a program on this driver: lavasync run PROGRAM [ARG...]");
   runner->add_flag("--allow-other-drivers", running.allowOtherDrivers,
                    "Go on even if the program will see other devices too");
+  runner->add_flag("--gl", running.openGl, "Run its OpenGL on this driver too");
   runner->footer("After the options, and -- if you like, come the program and its arguments.")->callback([&] {
     code = run(running);
   });
@@ -71,6 +72,7 @@ int dispatch(std::span<wchar_t*> arguments) {
   shower->add_option_function<std::string>("--output", pathInto(showing.output), "The PNG (lavasync-demo.png)")
       ->type_name("FILE");
   shower->add_flag("--skip-wait", showing.skipWait, "Leave out the consumer's wait, to see the demo fail");
+  shower->add_flag("--gl", showing.openGl, "Have OpenGL take the frames, and draw on them");
   shower->callback([&] { code = demo(showing); });
 
   bool json = false;

@@ -1,5 +1,6 @@
 client = static_library(
   'client',
+  'gl.cpp',
   'gpu.cpp',
   'peer.cpp',
   'pipeline.cpp',

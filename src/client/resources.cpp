@@ -107,6 +107,12 @@ VkDeviceMemory back(Gpu& gpu, VkImage image, Allocation how) {
   return memory;
 }
 
+VkDeviceSize memorySizeOf(Gpu& gpu, VkImage image) {
+  VkMemoryRequirements needs{};
+  gpu.vkGetImageMemoryRequirements(gpu.device, image, &needs);
+  return needs.size;
+}
+
 VkImageCreateInfo imageInfo(VkFormat format, uint32_t width, uint32_t height, VkImageUsageFlags usage) {
   return {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
           .imageType = VK_IMAGE_TYPE_2D,

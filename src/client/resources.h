@@ -37,6 +37,8 @@ VkImage makeImage(Gpu& gpu, VkImageCreateInfo info, VkFlags handleTypes = 0);
 VkDeviceMemory back(Gpu& gpu, VkBuffer buffer, Allocation how = {});
 VkDeviceMemory back(Gpu& gpu, VkImage image, Allocation how = {});
 
+VkDeviceSize memorySizeOf(Gpu& gpu, VkImage image);
+
 // One level, layer and sample, with optimal tiling.
 VkImageCreateInfo imageInfo(VkFormat format, uint32_t width, uint32_t height, VkImageUsageFlags usage);
 VkImageView makeView(Gpu& gpu, VkImage image, VkFormat format, const VkImageSubresourceRange& range,

@@ -30,6 +30,7 @@ int main(int count, char** arguments) {
     measureHandOffs(bench);
     measureCalls(bench);
     measureThroughput(bench);
+    measureOpenGl(bench);
     if (bench.wants("Scaling")) {
       std::ofstream file(csv);
       measureScaling(bench, file);

@@ -79,6 +79,8 @@ void measureStarting(const Bench& bench);
 void measureHandOffs(Bench& bench);
 void measureCalls(Bench& bench);
 void measureThroughput(Bench& bench);
+// Only under `lavasync run --gl`.
+void measureOpenGl(Bench& bench);
 // Also writes the figures to `csv`, for the plot.
 void measureScaling(Bench& bench, std::ostream& csv);
 

@@ -6,6 +6,7 @@ executable(
   'hand_offs.cpp',
   'main.cpp',
   'measure.cpp',
+  'opengl.cpp',
   'scaling.cpp',
   'starting.cpp',
   'throughput.cpp',

@@ -41,6 +41,38 @@ setup_file() {
   run -127 lavasync run missing.exe
 }
 
+@test "run --gl gives zink to a program and to all that it starts, however they load it, and to nobody else" {
+  cp "${echo_exe%/*}"/wgl{,_late}.exe .
+  before=$(ls -l)
+  for program in wgl.exe wgl_late.exe 'cmd /c cmd /c wgl.exe' 'cmd /c wgl_late.exe'; do
+    read -ra words <<<"$program"
+    run -0 lavasync run --gl "${words[@]}"
+    [[ $output == zink*llvmpipe* && $output != *warning* ]]
+  done
+  run -3 lavasync run wgl.exe
+  diff <(echo "$before") <(ls -l)
+}
+
+@test "run --gl never leaves a program on another OpenGL in silence" {
+  cp "${echo_exe%/*}/wgl_late.exe" .
+  run -0 lavasync run --gl cmd /c exit
+  [[ $output == *"nothing used lavasync's OpenGL"* ]]
+  cp "$system32/opengl32.dll" .
+  run -125 lavasync run --gl wgl_late.exe
+  [[ $output == *"would be used in place"* ]]
+  rm opengl32.dll
+  cp -r "$folder" copy
+  echo broken >copy/gl/libgallium_wgl.dll
+  run -125 wine copy/lavasync.exe run --gl wgl_late.exe
+  [[ $output == *"does not load"* ]]
+}
+
+@test "the two DLLs say why there is no OpenGL when there is no driver" {
+  cp "${echo_exe%/*}/wgl.exe" "$folder"/gl/*.dll .
+  WINEDLLOVERRIDES="$WINEDLLOVERRIDES;opengl32=n,b" run -3 wine wgl.exe
+  [[ $output == *"offers no lavasync device"* ]]
+}
+
 @test "one run that ends does not take the driver from another" {
   before=$(machine_state)
   mkfifo go
@@ -69,9 +101,10 @@ setup_file() {
   run -0 lavasync check --junit 'réport 世.xml'
   [[ $output == *"Driver: $folder/vulkan_lvp.dll"* ]]
   [[ $output =~ binary,\ permanent\ +pass\ +pass\ +pass ]]
+  [[ $output =~ OpenGL\ texture\ +pass\ +pass\ +pass ]]
   [[ $output == *"KMT handles have no names"* && $output == *"Direct3D 12 cannot share a fence here"* ]]
-  [[ $(xmllint --xpath 'concat(count(//testcase[not(*)]), " ", count(//skipped))' 'réport 世.xml') == '27 10' ]]
-  [[ $(lavasync check --json | jq -c '[.passed, .failed, .skipped, (.checks | length)]') == '[27,0,10,37]' ]]
+  [[ $(xmllint --xpath 'concat(count(//testcase[not(*)]), " ", count(//skipped))' 'réport 世.xml') == '37 12' ]]
+  [[ $(lavasync check --json | jq -c '[.passed, .failed, .skipped, (.checks | length)]') == '[37,0,12,49]' ]]
 }
 
 @test "check takes any device, and lists them when none matches" {
@@ -89,6 +122,13 @@ setup_file() {
 
 @test "the demo fails when the wait is left out" {
   run -1 lavasync demo --skip-wait
+  [[ $(grep -c FAILED <<<"$output") == 3 ]]
+}
+
+@test "the demo's OpenGL takes every frame, and fails when its wait is left out" {
+  run -0 lavasync demo --gl
+  for type in OPAQUE_WIN32 OPAQUE_WIN32_KMT D3D12_FENCE; do [[ $output =~ $type\ +60\ +0\ +0\ +ok ]]; done
+  run -1 lavasync demo --gl --skip-wait
   [[ $(grep -c FAILED <<<"$output") == 3 ]]
 }
 

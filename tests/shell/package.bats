@@ -5,8 +5,8 @@ load common
 
 setup_file() { unpack; }
 
-@test "the zip is at most 25 MB, matches its checksum, and comes out the same again" {
-  (($(stat -c %s "$zip") <= 25000000))
+@test "the zip is at most 32 MB, matches its checksum, and comes out the same again" {
+  (($(stat -c %s "$zip") <= 32000000))
   cp "$zip.sha256" .
   (umask 077 && TZ=Asia/Tokyo "$root/dev" package)
   cd "$root/build"
@@ -14,12 +14,17 @@ setup_file() { unpack; }
 }
 
 @test "the binaries need only Windows' own DLLs, and no Direct3D, and hold no path of the builder's" {
-  for file in "$folder"/{vulkan_lvp.dll,lavasync.exe,loader/vulkan-1.dll}; do
+  for file in "$folder"/{vulkan_lvp.dll,lavasync.exe,loader/vulkan-1.dll,gl/{opengl32,libgallium_wgl}.dll}; do
     llvm-readobj-19 --coff-imports "$file" | sed -n 's/^  Name: //p' >imports
     grep -qi kernel32 imports
-    run -1 grep -viE '^(kernel32|msvcrt|ntdll|advapi32|user32|gdi32|shell32|ole32|cfgmgr32|api-ms-win-core-.*)\.dll$' imports
+    run -1 grep -viE '^(kernel32|msvcrt|ntdll|advapi32|user32|gdi32|shell32|ole32|cfgmgr32|libgallium_wgl|api-ms-win-core-.*)\.dll$' imports
     run -1 grep -acF -e "$root/" -e .cache/lavasync "$file"
   done
+}
+
+@test "OpenGL has no LLVM of its own" {
+  grep -aq 'LLVM ERROR' "$folder/vulkan_lvp.dll"
+  run -1 grep -aq 'LLVM ERROR' "$folder"/gl/*.dll
 }
 
 @test "the driver and the program carry version resources" {
@@ -50,12 +55,10 @@ setup_file() { unpack; }
   run -1 grep -rl $'\r' windows
 }
 
-@test "the hook changes fewer than 300 lines, and no fix knows of it" {
-  cd "$root/subprojects/packagefiles/mesa"
-  hook=$(grep -liE '^\+.*(lvp_lavasync|lavasync_)' ./*.patch)
-  [[ $hook == ./*-hand-synchronization-*.patch && $hook != *$'\n'* ]]
-  cd "$BATS_TEST_TMPDIR"
-  git apply --numstat "$root/subprojects/packagefiles/mesa/$hook" >changes
+@test "the two hooks change fewer than 300 lines, and no fix knows of them" {
+  mapfile -t hooks < <(grep -liE '^\+.*(lvp_lavasync|lavasync_)' "$root"/subprojects/packagefiles/mesa/*.patch)
+  [[ ${#hooks[@]} == 2 && ${hooks[0]} == *-hand-synchronization-*.patch && ${hooks[1]} == *-wgl-run-on-zink-*.patch ]]
+  git apply --numstat "${hooks[@]}" >changes
   total=$(awk '{ sum += $1 + $2 } END { print sum }' changes)
   ((total > 0 && total < 300))
 }

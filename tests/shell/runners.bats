@@ -51,6 +51,16 @@ renderer() { grep -a '^"renderer"' "$WINEPREFIX/user.reg" || true; }
   [[ $output == *"not a Windows program"* ]]
 }
 
+@test "lavasync-wine gives OpenGL with --gl, or with the two DLLs beside the program" {
+  cp "${echo_exe%/*}/wgl.exe" .
+  run -3 launch wgl.exe
+  run -0 launch --gl wgl.exe
+  [[ $output == zink* ]]
+  cp "$folder"/gl/*.dll .
+  run -0 launch wgl.exe
+  [[ $output == zink* ]]
+}
+
 @test "the action's script sets up a Linux runner, and refuses a damaged zip" {
   runner Linux
   GITHUB_ENV=variables GITHUB_PATH=paths "$root/packaging/action.sh" "$zip" 3>&-

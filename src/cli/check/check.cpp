@@ -1,6 +1,7 @@
 // `lavasync check`: plays every scenario, and reports as a matrix, as JSON or for JUnit.
 #include "cli/check/scenarios.h"
 #include "cli/commands.h"
+#include "cli/launch/opengl.h"
 #include "cli/launch/selection.h"
 
 #include <nlohmann/json.hpp>
@@ -31,11 +32,11 @@ struct Report {
   }
 };
 
-void play(PeerOptions options, Report& report) {
+void play(const std::vector<Scenario>& scenarios, PeerOptions options, Report& report) {
   options.allQueues = true;
   auto peers = std::make_unique<std::pair<Peer, Peer>>(options, options);
   report.device = peers->first.run([](Gpu& gpu) { return Text(gpu.description); }).str();
-  for (const Scenario& scenario : allScenarios()) {
+  for (const Scenario& scenario : scenarios) {
     Outcome outcome{scenario.name, handleTypeName(scenario.handleType), "pass", {}};
     try {
       scenario.play(peers->first, peers->second);
@@ -49,6 +50,18 @@ void play(PeerOptions options, Report& report) {
       peers = std::make_unique<std::pair<Peer, Peer>>(options, options);
     }
     report.outcomes.push_back(outcome);
+  }
+}
+
+// Someone who needs only Vulkan may have left the folder out.
+void playOpenGl(Report& report) {
+  if (exists(ownOpenGl().parent_path())) {
+    const OpenGlSelection selection;
+    play(openGlScenarios(), {}, report);
+    return;
+  }
+  for (const Scenario& scenario : openGlScenarios()) {
+    report.outcomes.push_back({scenario.name, handleTypeName(scenario.handleType), "skip", "there is no gl folder"});
   }
 }
 
@@ -130,10 +143,11 @@ int check(const CheckOptions& options) {
   if (options.device.empty()) {
     const Selection selection;
     report.driver = shown(ownDriver());
-    play({}, report);
+    play(allScenarios(), {}, report);
+    playOpenGl(report);
   } else {
     ensureLoader();
-    play({.device = options.device}, report);
+    play(allScenarios(), {.device = options.device}, report);
   }
   if (options.json) {
     std::cout << asJson(report) << '\n';

@@ -21,6 +21,9 @@ std::vector<Scenario> allScenarios();
 // Those of them that use real Direct3D 12 fences.
 std::vector<Scenario> direct3dScenarios();
 
+// These are not among them. The importer uses OpenGL, and may be the exporter too.
+std::vector<Scenario> openGlScenarios();
+
 // Throws Skipped unless the device has these features for that sort of semaphore.
 void needSemaphores(client::Peer& peer, VkSemaphoreType type, VkFlags handleType, VkFlags features);
 

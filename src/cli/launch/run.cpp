@@ -1,11 +1,28 @@
 // `lavasync run`.
 #include "cli/commands.h"
+#include "cli/launch/opengl.h"
 #include "cli/launch/program.h"
 #include "cli/launch/selection.h"
 
 #include <iostream>
 
 namespace lavasync::cli {
+namespace {
+
+// Only Windows knows which file a command line stands for. The process has not run yet.
+void confirmOrKill(const Handle& process) {
+  std::wstring program(32768, L'\0');
+  auto length = static_cast<DWORD>(program.size());
+  if (QueryFullProcessImageNameW(process.get(), 0, program.data(), &length) == 0) return;
+  try {
+    OpenGlSelection::confirmFor(program.substr(0, length));
+  } catch (const std::exception&) {
+    TerminateProcess(process.get(), kCannotWork);
+    throw;
+  }
+}
+
+} // namespace
 
 int lookFor(const std::string& program) {
   if (programExists(widen(program))) return kSuccess;
@@ -16,7 +33,7 @@ int lookFor(const std::string& program) {
 int run(const RunOptions& options) {
   std::wstring line = commandLineFrom(options.program);
   if (line.empty()) {
-    std::cerr << "Usage: lavasync run [--allow-other-drivers] [--] PROGRAM [ARG...]\n";
+    std::cerr << "Usage: lavasync run [--allow-other-drivers] [--gl] [--] PROGRAM [ARG...]\n";
     return kUsage;
   }
   const Selection selection;
@@ -28,19 +45,29 @@ int run(const RunOptions& options) {
         "llvmpipe.");
   }
 
+  std::optional<OpenGlSelection> openGl;
+  if (options.openGl) openGl.emplace();
+
   // Ctrl+C is the program's to act on; this process must live to clean up.
   SetConsoleCtrlHandler([](DWORD /*event*/) -> BOOL { return TRUE; }, TRUE);
   STARTUPINFOW startup{};
   GetStartupInfoW(&startup);
   PROCESS_INFORMATION child{};
-  if (CreateProcessW(nullptr, line.data(), nullptr, nullptr, TRUE, 0, nullptr, nullptr, &startup, &child) == 0) {
+  if (CreateProcessW(nullptr, line.data(), nullptr, nullptr, TRUE, CREATE_SUSPENDED, nullptr, nullptr, &startup,
+                     &child) == 0) {
     const DWORD error = GetLastError();
     std::cerr << "lavasync: cannot start " << narrow(line) << ": " << errorText(error) << '\n';
     return error == ERROR_FILE_NOT_FOUND || error == ERROR_PATH_NOT_FOUND ? kNotFound : kCannotStart;
   }
   const Handle process(child.hProcess);
   const Handle thread(child.hThread);
+  if (openGl) confirmOrKill(process);
+  ResumeThread(thread.get());
   WaitForSingleObject(process.get(), INFINITE);
+  if (openGl && !openGl->wasUsed()) {
+    std::cerr << "lavasync: warning: nothing used lavasync's OpenGL. If the program drew with OpenGL, it is a 32-bit "
+                 "one, or it loaded the system's opengl32.dll on purpose.\n";
+  }
   DWORD code = kCannotWork;
   GetExitCodeProcess(process.get(), &code);
   return static_cast<int>(code);

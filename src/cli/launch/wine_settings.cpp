@@ -35,12 +35,16 @@ struct WineSetting {
   }
 };
 
-WineSetting nativeLoader(const RegistryKey& record) {
-  return {record, {HKEY_CURRENT_USER, LR"(Software\Wine\DllOverrides)"}, L"vulkan-1", L"native"};
-}
+RegistryKey overrides() { return {HKEY_CURRENT_USER, LR"(Software\Wine\DllOverrides)"}; }
+
+WineSetting nativeLoader(const RegistryKey& record) { return {record, overrides(), L"vulkan-1", L"native"}; }
 
 WineSetting noRenderer(const RegistryKey& record) {
   return {record, {HKEY_CURRENT_USER, LR"(Software\Wine\Direct3D)"}, L"renderer", L"no3d"};
+}
+
+void startChildrenWithNoRenderer() {
+  SetEnvironmentVariableW(kDirect3dVariable, (L"renderer=no3d," + environmentVariable(kDirect3dVariable)).c_str());
 }
 
 // Wine reads the variable from the environment that a process starts with.
@@ -74,13 +78,22 @@ void applyWineSettings(const RegistryKey& record) {
 void undoWineSettings(const RegistryKey& record) {
   nativeLoader(record).undo();
   noRenderer(record).undo();
+  for (const std::wstring& name : overrides().names()) {
+    if (name.ends_with(LR"(\gl\opengl32)")) overrides().remove(name);
+  }
 }
 
 bool switchOffWinesRenderer() {
-  const std::wstring configuration = environmentVariable(kDirect3dVariable);
-  if (!underWine() || hasDxgiFactory(configuration)) return false;
-  SetEnvironmentVariableW(kDirect3dVariable, (L"renderer=no3d," + configuration).c_str());
+  if (!underWine() || hasDxgiFactory(environmentVariable(kDirect3dVariable))) return false;
+  startChildrenWithNoRenderer();
   return true;
+}
+
+void prepareWineForOpenGl(const std::wstring& dll) {
+  if (!underWine()) return;
+  // It stays until `uninstall`, as other runs may need it, and it acts on nothing but this file.
+  overrides().set(dll.substr(0, dll.rfind(L'.')), {L"native"});
+  startChildrenWithNoRenderer();
 }
 
 } // namespace lavasync::cli
