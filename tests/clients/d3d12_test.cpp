@@ -151,8 +151,7 @@ TEST_F(RealFences, AHandleThatDirect3dCannotOpenIsRefusedWithBothReasons) {
     return outcome;
   });
   EXPECT_EQ(result, VK_ERROR_INVALID_EXTERNAL_HANDLE);
-  EXPECT_TRUE(
-      logged({message.str()}, {"not a section", cli::underWine() ? "not implemented" : "OpenSharedHandle failed"}));
+  EXPECT_TRUE(logged({message.str()}, {"not a section", underWine() ? "not implemented" : "OpenSharedHandle failed"}));
 }
 
 } // namespace

@@ -5,6 +5,7 @@
 #include "support/fixture.h"
 #include "support/intercept.h"
 
+#include <algorithm>
 #include <filesystem>
 
 namespace lavasync::tests {

@@ -2,6 +2,7 @@
 #include "precision.comp.h"
 #include "shelf.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <random>
