@@ -80,6 +80,7 @@ subproject(
 
 if get_option('programs')
   subdir('src/client')
+  subdir('src/companions')
   subdir('src/cli')
   subdir('tests')
 endif

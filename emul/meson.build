@@ -4,6 +4,7 @@ emul = static_library(
   'emul',
   'protocol/counter.cpp',
   'protocol/header.cpp',
+  'protocol/keyed_mutex.cpp',
   'protocol/ledger.cpp',
   'protocol/queue_id.cpp',
   'protocol/queue_state.cpp',
@@ -18,6 +19,7 @@ emul = static_library(
   'win32/payloads.cpp',
   'win32/process.cpp',
   'win32/share.cpp',
+  'win32/texture.cpp',
   dependencies: base_dep,
   override_options: strict,
 )

@@ -27,6 +27,7 @@ for kind in compute graphics; do
   done >"swiftshader-$kind.txt"
 done
 "$dist/lavasync-wine" ./bench.exe --stock '.\stock.dll' "$@" | tee results.md
-# In a run of its own, as every process would load OpenGL too.
+# In runs of their own, as every process would load OpenGL or DXVK too.
 (($#)) || "$dist/lavasync-wine" --gl ./bench.exe --only OpenGL | tee -a results.md
+(($#)) || "$dist/lavasync-wine" --d3d11 ./bench.exe --only 'Keyed mutex' | tee -a results.md
 [[ ! -s scaling.csv ]] || gnuplot "$root/tests/bench/scaling.gnuplot"

@@ -3,8 +3,8 @@
 #
 # Downloads come from the system's Debian mirror. The wrap's debian_* keys say what to take:
 #   debian_source  a source archive in the pool; debian_hash is its SHA-256.
-#   debian_binary  PACKAGE/SUITE, of which debian_folder is used; debian_hash covers that folder's files, so a new
-#                  Debian revision of the same upstream version still matches.
+#   debian_binary  PACKAGE/SUITE, of which debian_folder and the copyright file are used; debian_hash covers those
+#                  files, so a new Debian revision of the same upstream version still matches.
 source "$(dirname "$0")/common.sh"
 name=$1
 hash=$(wrap "$name" debian_hash)
@@ -38,6 +38,7 @@ download_binary() {
   quietly "${apt[@]}" download "$package"
   dpkg-deb -x ./*.deb unpacked
   mv "unpacked/$(wrap "$name" debian_folder)" "$name"
+  cp "unpacked/usr/share/doc/$package/copyright" "$name/"
   found=$(cd "$name" && find . -type f -print0 | LC_ALL=C sort -z | xargs -0 sha256sum | sha256sum)
   [[ ${found%% *} == "$hash" ]] || die "$package has checksum ${found%% *}, but subprojects/$name.wrap pins $hash"
   tar cf archive "$name"

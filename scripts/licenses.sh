@@ -15,6 +15,7 @@ for file in ConvertUTF xxhash; do opening_comment "$llvm/lib/Support/$file.cpp" 
 { cat "$loader/LICENSE.txt" && opening_comment "$loader/loader/cJSON.c"; } >Vulkan-Loader.txt
 cp "$loader/vulkan-headers/LICENSE.md" Vulkan-Headers.txt
 { opening_comment "$(source_of directx-headers)/include/directx/d3d12.h" && cat "$mesa/licenses/MIT"; } >DirectX-Headers.txt
+cp "$(source_of dxvk)/copyright" DXVK.txt
 cp "$mesa/licenses/BSL-1.0" Boost.txt
 cp "$(source_of cli11)/LICENSE" CLI11.txt
 cp "$(source_of json)/LICENSE.MIT" nlohmann-json.txt

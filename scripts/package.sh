@@ -7,9 +7,10 @@ step build
 name=lavasync-$(sed -n "s/^  version: '\(.*\)',/\1/p" "$root/meson.build")-x64
 stage=$build/package
 rm -rf "$stage" "$build/$name.zip"
-mkdir -p "$stage/$name"/{gl,loader}
+mkdir -p "$stage/$name"/{d3d11,gl,loader}
 cd "$stage"
-for file in vulkan_lvp.dll lvp_icd.x86_64.json lavasync.exe lavasync-wine loader/vulkan-1.dll gl/{opengl32,libgallium_wgl}.dll; do
+for file in vulkan_lvp.dll lvp_icd.x86_64.json lavasync{.exe,-launch.dll,-wine} loader/vulkan-1.dll \
+  gl/{opengl32,libgallium_wgl}.dll d3d11/{d3d10core,d3d11,dxgi}.dll; do
   cp "$dist/$file" "$name/$file"
 done
 cp "$root/packaging/README.txt" "$name/"

@@ -2,7 +2,7 @@
 # test.sh [SUITE...]: builds what is missing, runs the suites (default: all), and ends with "N passed, N failed".
 # GTEST_FILTER narrows the suites that use GoogleTest.
 source "$(dirname "$0")/common.sh"
-all=(checked lint protocol release sse4.1 opengl exhaustion dxvk d3d12 wine soak shell)
+all=(checked lint protocol release sse4.1 opengl d3d11 exhaustion dxvk d3d12 wine soak shell)
 results=$build/test-results
 programs=$build/release/tests
 
@@ -61,11 +61,12 @@ test_exhaustion() {
   stop_wine
 }
 
+test_d3d11() { googletest d3d11 "$dist/lavasync-wine" --gl --d3d11 "$programs/d3d11/d3d11_tests.exe"; }
+
+# As someone who brings their own DXVK.
 test_dxvk() {
-  step unpack dxvk
   mkdir -p "$build/dxvk"
-  cp "$programs/clients/dxvk_tests.exe" "$build/dxvk/"
-  for dll in d3d11 dxgi; do cp "$(source_of dxvk)/$dll.dll.so" "$build/dxvk/$dll.dll"; done
+  cp "$programs/clients/dxvk_tests.exe" "$dist"/d3d11/*.dll "$build/dxvk/"
   googletest dxvk env 'WINEDLLOVERRIDES=d3d11,dxgi=n,b;winevulkan=d' DXVK_LOG_PATH=none DXVK_LOG_LEVEL=warn \
     DXVK_STATE_CACHE=0 "$dist/lavasync-wine" "$build/dxvk/dxvk_tests.exe"
 }
@@ -95,7 +96,7 @@ test_lint() { tap lint "$root/scripts/lint.sh"; }
 (($#)) || set -- "${all[@]}"
 for suite; do [[ " ${all[*]} " == *" $suite "* ]] || die "there is no suite '$suite'; there are: ${all[*]}"; done
 step tools build run test package
-step build tests/{vulkan/vulkan,opengl/opengl,clients/{dxvk,d3d12}}_tests.exe \
+step build tests/{vulkan/vulkan,opengl/opengl,d3d11/d3d11,clients/{dxvk,d3d12}}_tests.exe \
   tests/{soak/soak,bench/{bench,start/short_test},shell/echo}.exe
 rm -rf "$results"
 mkdir "$results"

@@ -24,6 +24,7 @@ fixture_dep = declare_dependency(link_whole: fixture, dependencies: [probes_dep,
 subdir('vulkan')
 subdir('clients')
 subdir('opengl')
+subdir('d3d11')
 subdir('soak')
 subdir('bench')
 subdir('shell')

@@ -38,13 +38,13 @@ void Counter::reset() noexcept {
   if (const uint64_t old = value(); (old & 1U) != 0) counters_.value.raise(old + 1);
 }
 
-LAVASYNC_HOT void Counter::wakeUpTo(uint64_t value) noexcept {
+LAVASYNC_HOT void Counter::wakeBetween(uint64_t lowest, uint64_t highest) noexcept {
   uint64_t sleepers = counters_.sleepers.load(); // S2
   WaiterTable* table = sleepers != 0 ? waiters() : nullptr;
   for (; table != nullptr && sleepers != 0; sleepers &= sleepers - 1) {
     const auto slot = static_cast<uint32_t>(std::countr_zero(sleepers));
     const Waiter& waiter = (*table)[slot];
-    if (waiter.wanted.load() > value) continue;
+    if (const uint64_t wanted = waiter.wanted.load(); wanted < lowest || wanted > highest) continue;
     // S3. The token is loaded last: if the slot has changed hands, the bit that was cleared is the new waiter's.
     if (counters_.sleepers.clear(bitOf(slot))) system_.wake(waiter.token.load());
   }

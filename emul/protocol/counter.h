@@ -34,7 +34,8 @@ protected:
   [[nodiscard]] Counters& counters() const { return counters_; }
   [[nodiscard]] System& system() const { return system_; }
   void signalBinary() noexcept;
-  void wakeUpTo(uint64_t value) noexcept;
+  void wakeUpTo(uint64_t value) noexcept { wakeBetween(0, value); }
+  void wakeBetween(uint64_t lowest, uint64_t highest) noexcept;
 
 private:
   uint32_t takeSlot(WaiterTable& table) noexcept;

@@ -24,7 +24,7 @@ Identity identify(const void* view, uint64_t size) {
                  std::to_string(kLayoutVersion) + "; use the same lavasync release in every process");
   }
   const uint64_t kind = header->kind.load();
-  if (kind < static_cast<uint64_t>(Kind::Binary) || kind > static_cast<uint64_t>(Kind::Memory)) {
+  if (kind < static_cast<uint64_t>(Kind::Binary) || kind > static_cast<uint64_t>(Kind::Texture)) {
     throw refuse("the payload is of unknown kind " + std::to_string(kind));
   }
   const Identity identity{.kind = static_cast<Kind>(kind),
@@ -57,7 +57,8 @@ std::u16string readLabel(const Page& page) {
 }
 
 std::string nameOf(Kind kind) {
-  constexpr std::array kNames{"binary semaphore", "timeline semaphore", "D3D12 binary semaphore", "fence", "memory"};
+  constexpr std::array kNames{"binary semaphore", "timeline semaphore", "D3D12 binary semaphore", "fence",
+                              "memory",           "Direct3D 11 texture"};
   return kNames.at(static_cast<size_t>(kind) - 1);
 }
 

@@ -20,8 +20,10 @@ struct Identity {
 // Shaders may read a vector's width past the end of a resource, so shared memory ends with a spare page.
 constexpr uint64_t kMemoryTail = 4096;
 
+constexpr uint64_t memoryOffset(Kind kind) { return sizeof(Page) + (kind == Kind::Texture ? sizeof(TextureFacts) : 0); }
+
 constexpr uint64_t sectionSize(const Identity& identity) {
-  return sizeof(Page) + (identity.kind == Kind::Memory ? identity.memorySize + kMemoryTail : 0);
+  return memoryOffset(identity.kind) + (holdsMemory(identity.kind) ? identity.memorySize + kMemoryTail : 0);
 }
 
 // Makes the page importable; all else in it must be ready.

@@ -2,6 +2,7 @@
 //
 // Any process that maps them can write anything at any time. So there is no lock here, and no field is ever used as a
 // pointer, nor as an index or size without a bound. Any change to a field or to its meaning needs a new kLayoutVersion.
+// A new kind does not, as a release refuses the kinds that it does not know.
 #pragma once
 
 #include "protocol/word.h"
@@ -15,7 +16,8 @@ constexpr uint64_t kMagic = 0x636e79736176616c; // "lavasync"
 constexpr uint64_t kLayoutVersion = 1;
 
 // What the exporter made.
-enum class Kind : uint8_t { Binary = 1, Timeline, D3d12Binary, Fence, Memory };
+enum class Kind : uint8_t { Binary = 1, Timeline, D3d12Binary, Fence, Memory, Texture };
+constexpr bool holdsMemory(Kind kind) { return kind == Kind::Memory || kind == Kind::Texture; }
 
 enum class HandleType : uint8_t { Opaque = 1, Kmt = 2, D3d12 = 4 };
 using HandleTypes = uint32_t;
@@ -32,11 +34,11 @@ struct alignas(64) Header {
   Word handleTypes;
   Word kmtNumber;
   Word id;         // Random; tells payloads apart in reports.
-  Word memorySize; // Memory only: the bytes that follow the page.
+  Word memorySize; // Memory and textures: the bytes that are shared.
   Word owner;      // Memory only: the exporting process, or 0 once it has freed the memory.
 };
 
-// All that a hand-off touches, in one cache line.
+// All that a hand-off touches, in one cache line. keyed_mutex.h says what a texture keeps here.
 struct alignas(64) Counters {
   Word value;    // Timeline: its value. Binary: signals done. Fence: odd while signalled.
   Word claimed;  // Binary: waits submitted. The n-th is met when value reaches n.
@@ -82,6 +84,13 @@ struct Page {
   WaiterTable waiters;
   Holder crowd; // Stands for every holder that found no slot.
   std::array<Holder, 87> holders;
+};
+
+// Between a texture's page and its memory.
+struct alignas(4096) TextureFacts {
+  std::array<Word, 8> shape; // Of the image that it was made for.
+  Word descriptionSize;      // 0 until Direct3D has described it.
+  std::array<Word, 32> description;
 };
 
 static_assert(sizeof(Page) == 8192 && offsetof(Page, counters) == 64 && offsetof(Page, waiters) == 512);

@@ -1,4 +1,5 @@
-// What stands behind a semaphore or fence: a Counter in this process or in a section, or a real Direct3D fence.
+// What stands behind a semaphore, fence or keyed mutex: a Counter in this process or in a section, or a real Direct3D
+// fence.
 #pragma once
 
 #include "protocol/backoff.h"
@@ -12,10 +13,11 @@ namespace lavasync {
 
 // How one import treats the counter.
 enum class Rule : uint8_t {
-  Binary,   // Each wait consumes one signal.
-  Timeline, // The value only grows.
-  D3d12,    // The value is whatever was last signalled.
-  Fence,    // Signalled until reset.
+  Binary,     // Each wait consumes one signal.
+  Timeline,   // The value only grows.
+  D3d12,      // The value is whatever was last signalled.
+  Fence,      // Signalled until reset.
+  KeyedMutex, // A wait takes it, and a signal lets it go. The value is the key.
 };
 
 class Payload;

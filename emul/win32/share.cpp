@@ -109,8 +109,8 @@ Share::Share(const Party& party, const ImportSource& source) : host_(party.host)
     if (source.type == HandleType::Kmt && (owner == 0 || !host_->alive(owner))) {
       throw Failure(Cause::BadHandle, "the memory with KMT number 0x" + hex(identity_.kmtNumber) + " has been freed");
     }
-    if (!writable()) section_.copyOnWrite();
   }
+  if (holdsMemory(identity_.kind) && !writable()) section_.copyOnWrite();
   entry_ = host_->directory().add(section_.handle());
 }
 

@@ -38,7 +38,7 @@ public:
 
   [[nodiscard]] const Identity& identity() const { return identity_; }
   [[nodiscard]] Page& page() const { return *reinterpret_cast<Page*>(section_.bytes()); }
-  [[nodiscard]] std::byte* memory() const { return section_.bytes() + sizeof(Page); }
+  [[nodiscard]] std::byte* memory() const { return section_.bytes() + memoryOffset(identity_.kind); }
   [[nodiscard]] bool writable() const { return section_.writable(); }
 
   // A new NT handle for the caller to close, or the KMT number. Throws Failure.

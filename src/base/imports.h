@@ -1,9 +1,12 @@
-// Putting a function of our own between a loaded module and one that it imports.
+// Looking into a loaded module, and putting a function of our own between it and one that it imports.
 #pragma once
 
 #include "base/windows_api.h"
 
 namespace lavasync {
+
+// The bytes of a loaded module's section, such as .rdata. Empty if it has none of that name.
+std::string_view sectionOf(HMODULE module, std::string_view name);
 
 // For the rest of this process. Other modules' calls are not affected. False unless the module calls `original` now.
 bool redirectImport(HMODULE module, void* original, void* replacement);

@@ -24,6 +24,7 @@ struct RunOptions {
   size_t program = 0; // Which argument of this process's command line is the program. The rest are its own.
   bool allowOtherDrivers = false;
   bool openGl = false;
+  bool direct3d11 = false;
 };
 int run(const RunOptions& options);
 // For lavasync-wine, as Wine has no exit code for a missing program.

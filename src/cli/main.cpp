@@ -50,6 +50,8 @@ int dispatch(std::span<wchar_t*> arguments) {
   runner->add_flag("--allow-other-drivers", running.allowOtherDrivers,
                    "Go on even if the program will see other devices too");
   runner->add_flag("--gl", running.openGl, "Run its OpenGL on this driver too");
+  runner->add_flag("--d3d11", running.direct3d11,
+                   "Run its Direct3D 11 on DXVK, with shared textures and keyed mutexes");
   runner->footer("After the options, and -- if you like, come the program and its arguments.")->callback([&] {
     code = run(running);
   });

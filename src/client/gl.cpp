@@ -34,6 +34,11 @@ GLenum handleTypeOf(const Import& import) {
   return import.type == kKmt ? GL_HANDLE_TYPE_OPAQUE_WIN32_KMT_EXT : GL_HANDLE_TYPE_OPAQUE_WIN32_EXT;
 }
 
+GLenum memoryTypeOf(const Import& import) {
+  if (import.type == kTextureKmt) return GL_HANDLE_TYPE_D3D11_IMAGE_KMT_EXT;
+  return import.type == kTexture ? GL_HANDLE_TYPE_D3D11_IMAGE_EXT : handleTypeOf(import);
+}
+
 void setValue(GLuint semaphore, uint64_t value) {
   if (value != 0) LAVASYNC_GL(glSemaphoreParameterui64vEXT)(semaphore, GL_D3D12_FENCE_VALUE_EXT, &value);
 }
@@ -68,9 +73,9 @@ void requireNoError(const std::string& what) {
 
 void tryImportMemory(GLuint memory, const Import& from, uint64_t size) {
   if (from.name.get() != nullptr) {
-    LAVASYNC_GL(glImportMemoryWin32NameEXT)(memory, size, handleTypeOf(from), from.name.get());
+    LAVASYNC_GL(glImportMemoryWin32NameEXT)(memory, size, memoryTypeOf(from), from.name.get());
   } else {
-    LAVASYNC_GL(glImportMemoryWin32HandleEXT)(memory, size, handleTypeOf(from), from.handle);
+    LAVASYNC_GL(glImportMemoryWin32HandleEXT)(memory, size, memoryTypeOf(from), from.handle);
   }
 }
 

@@ -77,7 +77,8 @@ void Gpu::createInstance(const GpuOptions& options) {
   std::vector<const char*> names = available(enumerate<VkExtensionProperties>(listExtensions, nullptr),
                                              {"VK_EXT_debug_utils", "VK_KHR_surface", "VK_KHR_win32_surface"});
   names.insert(names.end(), options.instanceExtensions.begin(), options.instanceExtensions.end());
-  const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_3};
+  const VkApplicationInfo application{
+      .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .pEngineName = options.engine, .apiVersion = VK_API_VERSION_1_3};
   VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application};
 
   VkDirectDriverLoadingInfoLUNARG driver{.sType = VK_STRUCTURE_TYPE_DIRECT_DRIVER_LOADING_INFO_LUNARG};
@@ -156,7 +157,7 @@ void Gpu::createDevice(const GpuOptions& options) {
   std::vector<const char*> names =
       available(enumerate<VkExtensionProperties>(vkEnumerateDeviceExtensionProperties, physical, nullptr),
                 {"VK_KHR_external_semaphore_win32", "VK_KHR_external_memory_win32", "VK_KHR_external_fence_win32",
-                 "VK_KHR_swapchain"});
+                 "VK_KHR_win32_keyed_mutex", "VK_KHR_swapchain"});
   names.insert(names.end(), options.deviceExtensions.begin(), options.deviceExtensions.end());
   extensions_.insert(names.begin(), names.end());
 

@@ -40,6 +40,7 @@ struct GpuOptions {
   std::vector<const char*> deviceExtensions;
   void* features = nullptr; // A chain of extensions' features. Those of Vulkan 1.0 to 1.3 are enabled where offered.
   bool allQueues = false;   // If not, one queue that can draw.
+  const char* engine = nullptr;
 };
 
 // A Vulkan function that is not a member of Gpu, as in LAVASYNC_VK(gpu, vkCmdDrawIndirect)(commands, ...).

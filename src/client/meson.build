@@ -1,5 +1,6 @@
 client = static_library(
   'client',
+  'd3d11.cpp',
   'gl.cpp',
   'gpu.cpp',
   'peer.cpp',

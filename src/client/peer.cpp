@@ -144,7 +144,7 @@ const void* Peer::collect(std::chrono::nanoseconds time) {
 }
 
 Import Peer::move(Import import, HANDLE from, HANDLE to) {
-  if (import.type == kKmt || import.handle == nullptr) return import;
+  if (!import.hasNtHandle()) return import;
   require(DuplicateHandle(from, import.handle, to, &import.handle, 0, FALSE,
                           DUPLICATE_SAME_ACCESS | DUPLICATE_CLOSE_SOURCE) != 0,
           "the handle cannot be duplicated into another process");

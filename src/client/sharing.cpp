@@ -20,7 +20,7 @@ Name Name::unique(std::wstring_view stem) {
 }
 
 void Import::close() const {
-  if (type != kKmt && handle != nullptr) require(CloseHandle(handle) != 0, "the imported handle could not be closed");
+  if (hasNtHandle()) require(CloseHandle(handle) != 0, "the imported handle could not be closed");
 }
 
 } // namespace lavasync::client

@@ -12,6 +12,9 @@ constexpr VkFlags kOpaque = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT;
 constexpr VkFlags kKmt = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT;
 constexpr VkFlags kD3d12 = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT;
 std::string handleTypeName(VkFlags type);
+// Memory only. The first has the bit of kD3d12.
+constexpr VkFlags kTexture = VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_BIT;
+constexpr VkFlags kTextureKmt = VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_KMT_BIT;
 
 class Name {
 public:
@@ -48,6 +51,7 @@ struct Import {
   Name name;
   bool temporary = false;
 
+  [[nodiscard]] bool hasNtHandle() const { return handle != nullptr && type != kKmt && type != kTextureKmt; }
   // Closes the handle, if it is one that can be closed.
   void close() const;
 };

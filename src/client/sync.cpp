@@ -72,6 +72,35 @@ struct Arrays {
   }
 };
 
+// The acquires, and then the releases.
+struct Keys {
+  std::vector<VkDeviceMemory> memories;
+  std::vector<uint64_t> keys;
+  std::vector<uint32_t> timeouts;
+  VkWin32KeyedMutexAcquireReleaseInfoKHR info{};
+
+  const void* chain(const Batch& batch, const void* next) {
+    for (const std::vector<Key>* list : {&batch.acquires, &batch.releases}) {
+      for (const Key& one : *list) {
+        memories.push_back(one.memory);
+        keys.push_back(one.key);
+        timeouts.push_back(one.milliseconds);
+      }
+    }
+    const auto acquires = static_cast<uint32_t>(batch.acquires.size());
+    info = {VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_KHR,
+            next,
+            acquires,
+            memories.data(),
+            keys.data(),
+            timeouts.data(),
+            static_cast<uint32_t>(batch.releases.size()),
+            memories.data() + acquires,
+            keys.data() + acquires};
+    return &info;
+  }
+};
+
 } // namespace
 
 VkResult tryMakeSemaphore(Gpu& gpu, VkSemaphoreType type, const Export& how, uint64_t initial, VkSemaphore& made) {
@@ -179,12 +208,16 @@ VkExternalFenceProperties fenceProperties(Gpu& gpu, VkFlags handleType) {
 
 VkResult trySubmitTo(Gpu& gpu, VkQueue queue, std::span<const Batch> batches, VkFence fence, Via via) {
   std::list<Arrays> arrays;
+  std::list<Keys> keys;
   std::vector<VkSubmitInfo> first;
   std::vector<VkSubmitInfo2> second;
   for (const Batch& batch : batches) {
     arrays.push_back({Steps(batch.waits), Steps(batch.signals), {}});
     first.push_back(arrays.back().first(batch, via));
     second.push_back(arrays.back().second(batch));
+    if (batch.acquires.empty() && batch.releases.empty()) continue;
+    const void*& chain = via == Via::Submit2 ? second.back().pNext : first.back().pNext;
+    chain = keys.emplace_back().chain(batch, chain);
   }
   const auto count = static_cast<uint32_t>(batches.size());
   return via == Via::Submit2 ? gpu.vkQueueSubmit2(queue, count, second.data(), fence)

@@ -46,10 +46,19 @@ struct Step {
   uint64_t value = 0;
 };
 
+// Of a texture's keyed mutex.
+struct Key {
+  VkDeviceMemory memory = VK_NULL_HANDLE;
+  uint64_t key = 0;
+  uint32_t milliseconds = INFINITE;
+};
+
 struct Batch {
   std::vector<Step> waits;
   std::vector<VkCommandBuffer> commands;
   std::vector<Step> signals;
+  std::vector<Key> acquires;
+  std::vector<Key> releases;
 };
 
 // How the values of a submit are given.

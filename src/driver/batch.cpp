@@ -36,10 +36,29 @@ std::optional<uint64_t> Batch::promiseOf(const Payload& payload) const noexcept 
 }
 
 bool Batch::blocked() const noexcept {
+  if (const MutexOperation* next = nextAcquire(); next != nullptr && next->mutex->blocks(next->key)) return true;
   // The waiting thread writes the other fields of a target.
   return !std::ranges::all_of(targets_, [](const Target& target) {
     return target.payload->reached({target.payload, target.wanted, target.rewindsBefore});
   });
+}
+
+bool Batch::acquireWithoutWaiting() noexcept {
+  for (; const MutexOperation* next = nextAcquire(); acquired()) {
+    if (!next->mutex->reached(next->mutex->aim(next->key))) return false;
+  }
+  return true;
+}
+
+bool Batch::releaseMutexes(bool ran) const noexcept {
+  bool held = true;
+  if (ran) {
+    for (const MutexOperation& release : releases_) held = release.mutex->signal(release.key) && held;
+  } else {
+    for (const MutexOperation& acquire : std::span(acquires_).first(acquired_)) acquire.mutex->abandon();
+    for (const MutexOperation& release : releases_) release.mutex->abandon();
+  }
+  return held;
 }
 
 void Batch::endWaits(bool met) noexcept {
@@ -60,7 +79,10 @@ bool Batch::giveSignals(bool ran) const noexcept {
 
 void Batch::clear() noexcept {
   signals_.clear();
+  acquires_.clear();
+  acquired_.store(0, std::memory_order_relaxed);
   commands_.clear();
+  releases_.clear();
   aimed_ = false;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "driver/bridge.h"
+#include "protocol/keyed_mutex.h"
 #include "protocol/wait.h"
 
 #include <list>
@@ -13,9 +14,17 @@ namespace lavasync {
 
 class Batch {
 public:
+  struct MutexOperation {
+    std::shared_ptr<KeyedMutex> mutex;
+    uint64_t key = 0;
+    uint32_t milliseconds = 0; // Of an acquire.
+  };
+
   // Putting it together. These may throw, and change nothing outside the batch.
   // A wait with no value consumes a signal.
   void addWait(std::shared_ptr<Payload> payload, std::optional<uint64_t> value);
+  void addAcquire(MutexOperation acquire) { acquires_.push_back(std::move(acquire)); }
+  void addRelease(MutexOperation release) { releases_.push_back(std::move(release)); }
   void addCommands(VkCommandBuffer commands) { commands_.push_back(commands); }
   void addSignal(std::shared_ptr<Payload> payload, SignalValue value) {
     signals_.push_back({std::move(payload), value});
@@ -27,7 +36,17 @@ public:
   // Once the batch is at the head of the queue. Only from then on can a value that is reached and taken back meet it.
   void beginWaits() noexcept;
   [[nodiscard]] Wait wait(uint64_t firstQueue) noexcept { return {targets_, false, firstQueue + queue_}; }
+  // Once the waits are met, so that no mutex is held during one. Null when all are taken.
+  [[nodiscard]] const MutexOperation* nextAcquire() const noexcept {
+    const size_t next = acquired_;
+    return next < acquires_.size() ? &acquires_[next] : nullptr;
+  }
+  void acquired() noexcept { ++acquired_; }
+  // Takes them for as long as each is free. True if that is all.
+  [[nodiscard]] bool acquireWithoutWaiting() noexcept;
   void endWaits(bool met) noexcept;
+  // Or abandons every mutex that it has taken or was to release. False if one to release was not held.
+  [[nodiscard]] bool releaseMutexes(bool ran) const noexcept;
   // Or breaks the promises. False if a signal was not given.
   [[nodiscard]] bool giveSignals(bool ran) const noexcept;
   // For reuse.
@@ -56,7 +75,10 @@ private:
   bool aimed_ = false;
   std::vector<WaitOperation> waits_;
   std::vector<Target> targets_;
+  std::vector<MutexOperation> acquires_;
+  std::atomic<size_t> acquired_{0};
   std::vector<VkCommandBuffer> commands_;
+  std::vector<MutexOperation> releases_;
   std::vector<SignalOperation> signals_;
 };
 

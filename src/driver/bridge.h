@@ -24,22 +24,25 @@ extern "C" {
   X(GetPhysicalDeviceQueueFamilyProperties2)
 
 #define LAVASYNC_DEVICE_ENTRY_POINTS(X)                                                                                \
-  X(AcquireNextImage2KHR) X(AllocateMemory) X(CreateFence) X(CreateSemaphore) X(CreateSwapchainKHR) X(DestroyBuffer)   \
-  X(DestroyBufferView) X(DestroyDevice) X(DestroyFence) X(DestroyImageView) X(DestroyPipeline) X(DestroyQueryPool)     \
-  X(DestroySampler) X(DestroySemaphore) X(DestroyShaderEXT) X(FreeMemory) X(GetFenceStatus) X(GetFenceWin32HandleKHR)  \
-  X(GetMemoryWin32HandleKHR) X(GetMemoryWin32HandlePropertiesKHR) X(GetQueryPoolResults) X(GetSemaphoreCounterValue)   \
-  X(GetSemaphoreWin32HandleKHR) X(ImportFenceWin32HandleKHR) X(ImportSemaphoreWin32HandleKHR) X(QueueBindSparse)       \
-  X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) X(ResetFences) X(SetDebugUtilsObjectNameEXT) X(SetEvent)             \
-  X(SignalSemaphore) X(WaitForFences) X(WaitSemaphores)
+  X(AcquireNextImage2KHR) X(AllocateMemory) X(BindImageMemory2) X(CreateFence) X(CreateImage) X(CreateSemaphore)       \
+  X(CreateSwapchainKHR) X(DestroyBuffer) X(DestroyBufferView) X(DestroyDevice) X(DestroyFence) X(DestroyImage)         \
+  X(DestroyImageView) X(DestroyPipeline) X(DestroyQueryPool) X(DestroySampler) X(DestroySemaphore) X(DestroyShaderEXT) \
+  X(FreeMemory) X(GetDeviceImageMemoryRequirements) X(GetDeviceProcAddr) X(GetFenceStatus) X(GetFenceWin32HandleKHR)   \
+  X(GetImageMemoryRequirements2) X(GetMemoryWin32HandleKHR) X(GetMemoryWin32HandlePropertiesKHR)                       \
+  X(GetQueryPoolResults) X(GetSemaphoreCounterValue) X(GetSemaphoreWin32HandleKHR) X(ImportFenceWin32HandleKHR)        \
+  X(ImportSemaphoreWin32HandleKHR) X(QueueBindSparse) X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) X(ResetFences)   \
+  X(SetDebugUtilsObjectNameEXT) X(SetEvent) X(SignalSemaphore) X(WaitForFences) X(WaitSemaphores)
 
 /* Mesa's own entry points that the driver calls, as mesa_<name>, and the prefix of each in Mesa. */
 #define LAVASYNC_MESA_ENTRY_POINTS(X)                                                                                  \
-  X(wsi, AcquireNextImage2KHR) X(lvp, AllocateMemory) X(lvp, CreateDevice) X(wsi, CreateSwapchainKHR)                  \
-  X(lvp, DestroyBuffer) X(lvp, DestroyBufferView) X(lvp, DestroyDevice) X(lvp, DestroyImageView)                       \
-  X(lvp, DestroyInstance) X(lvp, DestroyPipeline) X(lvp, DestroyQueryPool) X(lvp, DestroySampler)                      \
-  X(lvp, DestroyShaderEXT) X(lvp, FreeMemory) X(lvp, GetPhysicalDeviceExternalBufferProperties)                        \
-  X(lvp, GetPhysicalDeviceImageFormatProperties2) X(lvp, GetPhysicalDeviceQueueFamilyProperties2)                      \
-  X(lvp, GetQueryPoolResults) X(vk_common, SetDebugUtilsObjectNameEXT) X(lvp, SetEvent)
+  X(wsi, AcquireNextImage2KHR) X(lvp, AllocateMemory) X(lvp, BindImageMemory2) X(lvp, CreateDevice)                    \
+  X(lvp, CreateImage) X(wsi, CreateSwapchainKHR) X(lvp, DestroyBuffer) X(lvp, DestroyBufferView) X(lvp, DestroyDevice) \
+  X(lvp, DestroyImage) X(lvp, DestroyImageView) X(lvp, DestroyInstance) X(lvp, DestroyPipeline)                        \
+  X(lvp, DestroyQueryPool) X(lvp, DestroySampler) X(lvp, DestroyShaderEXT) X(lvp, FreeMemory)                          \
+  X(lvp, GetDeviceImageMemoryRequirements) X(vk_common, GetDeviceProcAddr) X(lvp, GetImageMemoryRequirements2)         \
+  X(lvp, GetPhysicalDeviceExternalBufferProperties) X(lvp, GetPhysicalDeviceImageFormatProperties2)                    \
+  X(lvp, GetPhysicalDeviceQueueFamilyProperties2) X(lvp, GetQueryPoolResults) X(vk_common, SetDebugUtilsObjectNameEXT) \
+  X(lvp, SetEvent)
 // clang-format on
 
 #define LAVASYNC_DECLARE_OURS(name) __typeof__(*(PFN_vk##name)0) lavasync_##name;
@@ -49,8 +52,8 @@ LAVASYNC_PHYSICAL_DEVICE_ENTRY_POINTS(LAVASYNC_DECLARE_OURS)
 LAVASYNC_DEVICE_ENTRY_POINTS(LAVASYNC_DECLARE_OURS)
 LAVASYNC_MESA_ENTRY_POINTS(LAVASYNC_DECLARE_MESAS)
 
-/* Lets the driver change what the physical device says of itself. */
-void lavasync_identify(uint32_t driver_version, char* driver_info, uint8_t* driver_uuid, uint8_t* device_luid,
+/* Lets the driver change what the physical device says of itself. Returns whether it has keyed mutexes. */
+bool lavasync_identify(uint32_t driver_version, char* driver_info, uint8_t* driver_uuid, uint8_t* device_luid,
                        VkBool32* device_luid_valid);
 
 /* Lets go of lavapipe's context in vkCmdWaitEvents, until the event is not 0. `queue` is mesa_execute's. */
@@ -60,8 +63,9 @@ void lavasync_await_event(void* queue, const volatile uint64_t* event);
 void* lavasync_find_code(const uint8_t* key, size_t* size);
 void lavasync_keep_code(const uint8_t* key, const void* code, size_t size);
 
-/* Hides lavapipe's own queue from the program, and lets mesa_report speak of the device. */
-void mesa_device_adopt(VkDevice device);
+/* Hides lavapipe's own queue from the program, and lets mesa_report speak of the device. Returns the instance's
+ * engine name, or null. */
+const char* mesa_device_adopt(VkDevice device);
 /* Where a device keeps the driver's state. */
 void** mesa_device_state(VkDevice device);
 

@@ -1,5 +1,6 @@
 #include "driver/device.h"
 
+#include "driver/dxvk.h"
 #include "driver/log.h"
 #include "driver/shader_cache.h"
 
@@ -16,10 +17,12 @@ bool hasSeveralQueues(std::span<const VkDeviceQueueCreateInfo> families) {
 
 } // namespace
 
-Device::Device(VkDevice handle, std::span<const VkDeviceQueueCreateInfo> families)
-    : handle_(handle), party_{.firstQueue = firstQueueId(randomNumber(), hasSeveralQueues(families)),
-                              .warn = [this](const std::string& message) { logWarning(message); }} {
+Device::Device(VkDevice handle, std::span<const VkDeviceQueueCreateInfo> families, const char* engine)
+    : handle_(handle), servesDxvk_(settings_.dxvk && engine != nullptr && std::string_view(engine) == "DXVK"),
+      party_{.firstQueue = firstQueueId(randomNumber(), hasSeveralQueues(families)),
+             .warn = [this](const std::string& message) { logWarning(message); }} {
   for (const std::string& complaint : settings_.complaints) logWarning(complaint);
+  if (servesDxvk_) answerDxvk();
   std::array<uint32_t, kQueuesInFamily.size()> made{};
   for (const VkDeviceQueueCreateInfo& asked : families) {
     const uint32_t family = asked.queueFamilyIndex;
@@ -87,10 +90,11 @@ VkResult lavasync_CreateDevice(VkPhysicalDevice physicalDevice, const VkDeviceCr
   if (const VkResult result = mesa_CreateDevice(physicalDevice, &plain, allocator, &handle); result != VK_SUCCESS) {
     return result;
   }
-  mesa_device_adopt(handle);
+  const char* engine = mesa_device_adopt(handle);
   try {
     *mesa_device_state(handle) =
-        std::make_unique<Device>(handle, std::span(info->pQueueCreateInfos, info->queueCreateInfoCount)).release();
+        std::make_unique<Device>(handle, std::span(info->pQueueCreateInfos, info->queueCreateInfoCount), engine)
+            .release();
   } catch (const std::exception& error) {
     mesa_report(handle, true, error.what());
     mesa_DestroyDevice(handle, allocator);

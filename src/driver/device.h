@@ -5,7 +5,7 @@
 #include "driver/bridge.h"
 #include "driver/queue.h"
 #include "driver/settings.h"
-#include "win32/share.h"
+#include "win32/texture.h"
 
 #include <unordered_map>
 
@@ -14,12 +14,14 @@ namespace lavasync {
 class Device {
 public:
   // Throws Failure.
-  Device(VkDevice handle, std::span<const VkDeviceQueueCreateInfo> families);
+  Device(VkDevice handle, std::span<const VkDeviceQueueCreateInfo> families, const char* engine);
   static Device& from(VkDevice handle) { return *static_cast<Device*>(*mesa_device_state(handle)); }
 
   [[nodiscard]] VkDevice handle() const { return handle_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const Party& party() const { return party_; }
+  // Whether the images that it exports are Direct3D 11 textures.
+  [[nodiscard]] bool servesDxvk() const { return servesDxvk_; }
   // Those that the program asked for.
   [[nodiscard]] std::list<Queue>& queues() { return queues_; }
   // Held by whoever uses lavapipe's one context.
@@ -43,8 +45,17 @@ public:
 
   // The sections under this device's exported and imported memory.
   struct SharedMemory {
+    struct Allocation {
+      std::shared_ptr<Share> share;
+      std::shared_ptr<KeyedMutex> mutex; // Textures only.
+    };
+    struct Image {
+      Shape shape;
+      bool forTexture = false; // It was made for a Direct3D 11 handle type.
+    };
     Lock lock;
-    std::unordered_map<VkDeviceMemory, std::unique_ptr<Share>> shares;
+    std::unordered_map<VkDeviceMemory, Allocation> shares;
+    std::unordered_map<VkImage, Image> images; // All of them with LAVASYNC_D3D11, and none without.
   };
   [[nodiscard]] SharedMemory& sharedMemory() { return sharedMemory_; }
 
@@ -53,6 +64,7 @@ private:
 
   VkDevice handle_;
   Settings settings_ = Settings::fromEnvironment();
+  bool servesDxvk_;
   Party party_;
   SharedMemory sharedMemory_;
   std::atomic<bool> lossReported_{false};

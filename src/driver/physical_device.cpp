@@ -4,9 +4,11 @@
 // would outlive its semaphores while an NT handle is open.
 #include "driver/handle_types.h"
 #include "driver/settings.h"
+#include "driver/textures.h"
 #include "version.h"
 #include "win32/d3d12_fence.h"
 
+#include <bit>
 #include <cstdio>
 #include <cstring>
 #include <utility>
@@ -35,6 +37,16 @@ NativeExport nativeExport() noexcept {
   return native;
 }
 
+bool sharesTextures() noexcept try { return Settings::fromEnvironment().dxvk; } catch (const std::bad_alloc&) {
+  return false;
+}
+
+// Only 2D textures can be opened in Direct3D 11.
+bool importsAsTexture(const VkPhysicalDeviceImageFormatInfo2& image, VkFlags type) {
+  return isTextureType(type) && image.type == VK_IMAGE_TYPE_2D && isTextureFormat(image.format) &&
+         (image.flags & (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_DISJOINT_BIT)) == 0 && sharesTextures();
+}
+
 // A thread that was stopped under the loader lock exits later, and would crash the program if the loader had unloaded
 // this DLL after vkDestroyInstance. Nor do the C++ runtime and LLVM give back on unloading all that they took.
 [[gnu::constructor]] void keepLoaded() {
@@ -50,7 +62,7 @@ void describeMemory(VkExternalMemoryHandleTypeFlagBits type, VkExternalMemoryPro
 
 } // namespace
 
-void lavasync_identify(uint32_t driverVersion, char* driverInfo, uint8_t* driverUuid, uint8_t* deviceLuid,
+bool lavasync_identify(uint32_t driverVersion, char* driverInfo, uint8_t* driverUuid, uint8_t* deviceLuid,
                        VkBool32* deviceLuidValid) {
   const size_t length = std::strlen(driverInfo);
   static_cast<void>(
@@ -60,10 +72,15 @@ void lavasync_identify(uint32_t driverVersion, char* driverInfo, uint8_t* driver
   const std::array<uint64_t, 2> uuid{kMagic, kLayoutVersion | (uint64_t{driverVersion} << 32U)};
   std::memcpy(driverUuid, uuid.data(), VK_UUID_SIZE);
 
-  if (const std::optional<LUID> adapter = nativeExport().adapter) {
+  // DXVK gives its adapter the device's LUID. Windows counts its own up from 0, and never comes near this one.
+  const bool textures = sharesTextures();
+  std::optional<LUID> adapter = nativeExport().adapter;
+  if (!adapter && textures) adapter = std::bit_cast<LUID>(kMagic);
+  if (adapter) {
     std::memcpy(deviceLuid, &*adapter, VK_LUID_SIZE);
     *deviceLuidValid = VK_TRUE;
   }
+  return textures;
 }
 
 // Each family is lavapipe's own with less to it: any queue can run any command.
@@ -118,17 +135,20 @@ VkResult lavasync_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physi
       info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO);
   if (result != VK_SUCCESS || asked == nullptr || asked->handleType == 0) return result;
 
-  // Lavapipe succeeds for every handle type, which programs take to mean that, say, Direct3D textures can be imported.
-  if (asked->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT &&
+  // Lavapipe succeeds for every handle type, which programs take to mean that, say, Direct3D 12 heaps can be imported.
+  const bool texture = importsAsTexture(*info, asked->handleType);
+  if (!texture && asked->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT &&
       !findHandleType(&HandleTypeRow::memory, asked->handleType)) {
     properties->imageFormatProperties = {};
     return VK_ERROR_FORMAT_NOT_SUPPORTED;
   }
   for (auto* link = static_cast<VkBaseOutStructure*>(properties->pNext); link != nullptr; link = link->pNext) {
-    if (link->sType == VK_STRUCTURE_TYPE_EXTERNAL_IMAGE_FORMAT_PROPERTIES) {
-      describeMemory(asked->handleType,
-                     reinterpret_cast<VkExternalImageFormatProperties*>(link)->externalMemoryProperties);
-    }
+    if (link->sType != VK_STRUCTURE_TYPE_EXTERNAL_IMAGE_FORMAT_PROPERTIES) continue;
+    auto& memory = reinterpret_cast<VkExternalImageFormatProperties*>(link)->externalMemoryProperties;
+    describeMemory(asked->handleType, memory);
+    if (texture)
+      memory = {VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0,
+                asked->handleType};
   }
   return VK_SUCCESS;
 }

@@ -77,7 +77,7 @@ LAVASYNC_HOT bool Queue::runNextIfReady() noexcept {
   Batch& batch = next();
   if (!isBrief(batch)) return false;
   const Wait wait = batch.wait(device_.party().firstQueue);
-  const auto met = [&] { return poll(wait); };
+  const auto met = [&] { return poll(wait) && batch.acquireWithoutWaiting(); };
   // Long enough for a peer whose own thread runs its batch, or two submitters would never get in step.
   if (!met() && !pauseUntil(pausingInSubmit_, met, 4 * kPauses)) return false;
   if (!batch.commands().empty()) {
@@ -100,7 +100,8 @@ LAVASYNC_HOT void Queue::runNext() noexcept {
   Batch& batch = next();
   const Wait wait = batch.wait(device_.party().firstQueue);
   lease_.parker().beginWait();
-  const bool met = !device_.beingLost() && (poll(wait) || blockOnQueue(*this, wait, lease_.parker()));
+  const bool met = !device_.beingLost() && (poll(wait) || blockOnQueue(*this, wait, lease_.parker())) &&
+                   acquireOnQueue(*this, batch, lease_.parker());
   if (!met && stopping()) device_.lose(kDestroyedEarly);
   if (met && !batch.commands().empty()) {
     {
@@ -126,6 +127,7 @@ LAVASYNC_HOT void Queue::retire(Batch& batch, bool waitsMet) noexcept {
   }
   // A loss cuts vkCmdWaitEvents short, so what ran during one does not count.
   const bool ran = waitsMet && !device_.beingLost();
+  if (!batch.releaseMutexes(ran)) device_.logError("vkQueueSubmit", "a batch releases a keyed mutex that is not held");
   if (ran) ran_.store(batch.serial(), std::memory_order_release);
   if (batch.giveSignals(ran)) {
     static_cast<void>(progress_->signal(batch.serial()));

@@ -35,7 +35,7 @@ public:
   // For an exiting process, whose queue may have been killed between a batch's signals. False if work has not run.
   [[nodiscard]] bool finishAtExit() noexcept { return progress_->signal(ran_.load()) && ran_ == submitted_; }
 
-  // Whether the next batch waits for a semaphore or an event that has not come at this moment.
+  // Whether the next batch waits for a semaphore, a keyed mutex or an event that has not come at this moment.
   [[nodiscard]] bool blocked() noexcept;
   // The highest value that a batch here is to signal. A signal with no value counts as the highest of all.
   [[nodiscard]] std::optional<uint64_t> promiseOf(const Payload& payload) noexcept;

@@ -67,6 +67,12 @@ bool chooses(Settings& settings, const char* name, const std::string& choice, co
   return isOneOf(text, {choice});
 }
 
+void readDirect3d11(Settings& settings) {
+  constexpr const char* kName = "LAVASYNC_D3D11";
+  const std::string text = variable(kName);
+  settings.dxvk = saysOn(text) || (!saysOff(text) && chooses(settings, kName, "dxvk", "off"));
+}
+
 void readShaderCache(Settings& settings) {
   const std::string folder = variable("LAVASYNC_SHADER_CACHE");
   settings.cachesShaders = folder.empty() ? !saysOn(variable("MESA_SHADER_CACHE_DISABLE")) : !saysOff(folder);
@@ -92,6 +98,7 @@ Settings Settings::fromEnvironment() {
 
   settings.nativeD3d12 = chooses(settings, "LAVASYNC_D3D12", "native", "section");
   settings.waitForDeadPeers = chooses(settings, "LAVASYNC_DEAD_PEER", "wait", "lose");
+  readDirect3d11(settings);
   readShaderCache(settings);
 
   // Whoever sets a hang timeout wants to read why it fired, and whoever mistypes a setting wants to be told.

@@ -11,6 +11,7 @@ namespace lavasync {
 struct Settings {
   bool logToStderr = false;
   bool nativeD3d12 = false;
+  bool dxvk = false; // Direct3D 11 textures and keyed mutexes are on.
   bool waitForDeadPeers = false;
   // kForever switches each off.
   Nanoseconds hangReport = std::chrono::seconds(10);

@@ -2,6 +2,7 @@
 // it takes effect.
 #include "driver/errors.h"
 #include "driver/handle_types.h"
+#include "driver/keyed_mutexes.h"
 #include "driver/sync_object.h"
 #include "driver/waiting.h"
 
@@ -37,6 +38,20 @@ public:
       batches_.back().addWait(std::move(payload), value);
     } else if (payload->firstWarning()) {
       device_.logWarning("a wait on " + payload->title() + " has no value in VkD3D12FenceSubmitInfoKHR, so it passes");
+    }
+  }
+
+  // `chain` is the pNext of either kind of submit.
+  void useKeyedMutexes(const void* chain) {
+    const auto* info = findInChain<VkWin32KeyedMutexAcquireReleaseInfoKHR>(
+        chain, VK_STRUCTURE_TYPE_WIN32_KEYED_MUTEX_ACQUIRE_RELEASE_INFO_KHR);
+    if (info == nullptr || !device_.settings().dxvk) return;
+    for (uint32_t i = 0; i < info->acquireCount; ++i) {
+      batches_.back().addAcquire(
+          {keyedMutexOf(device_, info->pAcquireSyncs[i]), info->pAcquireKeys[i], info->pAcquireTimeouts[i]});
+    }
+    for (uint32_t i = 0; i < info->releaseCount; ++i) {
+      batches_.back().addRelease({keyedMutexOf(device_, info->pReleaseSyncs[i]), info->pReleaseKeys[i]});
     }
   }
 
@@ -124,12 +139,14 @@ template <typename Info> void addSemaphores(Submission& submission, const Info& 
 
 void addBatch(Submission& submission, const VkSubmitInfo& info) {
   addSemaphores(submission, info);
+  submission.useKeyedMutexes(info.pNext);
   for (VkCommandBuffer commands : std::span(info.pCommandBuffers, info.commandBufferCount))
     submission.execute(commands);
 }
 
 void addBatch(Submission& submission, const VkSubmitInfo2& info) {
   submission.beginBatch();
+  submission.useKeyedMutexes(info.pNext);
   for (const VkSemaphoreSubmitInfo& wait : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
     submission.wait(wait.semaphore, {wait.value, wait.value});
   }

@@ -79,7 +79,7 @@ VkResult lavasync_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtils
       Device::SharedMemory& memory = device.sharedMemory();
       const std::lock_guard guard(memory.lock);
       const auto found = memory.shares.find(reinterpret_cast<VkDeviceMemory>(info->objectHandle));
-      if (found != memory.shares.end()) found->second->setDebugName(info->pObjectName);
+      if (found != memory.shares.end()) found->second.share->setDebugName(info->pObjectName);
     }
     return mesa_SetDebugUtilsObjectNameEXT(handle, info);
   });

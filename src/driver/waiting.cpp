@@ -62,18 +62,32 @@ VkResult waitForQueue(Queue& queue, const char* who, uint64_t serial, uint64_t t
                     [&](uint32_t /*i*/) { return Awaited{queue.progress(), serial}; });
 }
 
-LAVASYNC_HOT bool blockOnQueue(Queue& queue, const Wait& wait, Parker& parker) noexcept {
+LAVASYNC_HOT bool blockOnQueue(Queue& queue, const Wait& wait, Parker& parker, Nanoseconds deadline) noexcept {
   Device& device = queue.device();
   SpinHistory& history = historyOf(device, wait);
   const auto done = [&] { return poll(wait); };
-  if (pauseUntil(history.pausing, done) || yieldUntil(history.yielding, kForever, done)) return true;
+  if (pauseUntil(history.pausing, done) || yieldUntil(history.yielding, deadline, done)) return true;
   try {
     Watchdog watchdog(queue, wait, parker);
-    return sleepUntilMet(wait, kForever, parker, watchdog) == WaitResult::Met;
+    const WaitResult result = sleepUntilMet(wait, deadline, parker, watchdog);
+    if (result == WaitResult::TimedOut) watchdog.giveUp("pAcquireTimeouts has passed");
+    return result == WaitResult::Met;
   } catch (const std::bad_alloc&) {
     device.lose("the queue ran out of memory");
     return false;
   }
+}
+
+bool acquireOnQueue(Queue& queue, Batch& batch, Parker& parker) noexcept {
+  while (const Batch::MutexOperation* next = batch.nextAcquire()) {
+    Target target = next->mutex->aim(next->key);
+    const Wait wait{{&target, 1}, false, queue.device().party().firstQueue + queue.number()};
+    const uint64_t timeout = next->milliseconds == INFINITE ? UINT64_MAX : uint64_t{next->milliseconds} * 1'000'000;
+    parker.beginWait();
+    if (!poll(wait) && !blockOnQueue(queue, wait, parker, deadlineAfter(timeout))) return false;
+    batch.acquired();
+  }
+  return true;
 }
 
 } // namespace lavasync

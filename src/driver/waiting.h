@@ -11,8 +11,10 @@ namespace lavasync {
 
 // For a wait that poll() has just found unmet. `who` names the waiter in reports.
 VkResult blockOnHost(Device& device, const char* who, const Wait& wait, uint64_t timeout);
-// False if the device was lost, or the queue stopped, first.
-bool blockOnQueue(Queue& queue, const Wait& wait, Parker& parker) noexcept;
+// False if the device was lost, the queue stopped, or the deadline passed first.
+bool blockOnQueue(Queue& queue, const Wait& wait, Parker& parker, Nanoseconds deadline = kForever) noexcept;
+// Takes the batch's keyed mutexes, in order. A batch cannot run without one, so a timeout loses the device.
+bool acquireOnQueue(Queue& queue, Batch& batch, Parker& parker) noexcept;
 
 // What a host wait is for. The wait shares the payload, which another thread may take from its semaphore meanwhile.
 struct Awaited {

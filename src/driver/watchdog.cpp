@@ -1,5 +1,7 @@
 #include "driver/watchdog.h"
 
+#include "protocol/snapshot.h"
+
 #include <algorithm>
 #include <utility>
 
@@ -28,6 +30,10 @@ bool reportDoom(Device& device, Payload& payload, const std::string& reason, con
                       (hopeless ? "; the device is kept (LAVASYNC_DEAD_PEER)" : "; one of those may still end it"));
   }
   return true;
+}
+
+void refuseAbandoned(const Device& device, const Payload& mutex, const std::string& reason) {
+  if (!device.settings().waitForDeadPeers) throw Failure(Cause::Unavailable, reason + " of " + mutex.title());
 }
 
 bool Watchdog::review(Nanoseconds waited) {
@@ -62,6 +68,9 @@ void Watchdog::updateStandIn() {
 bool Watchdog::reviewPeers(Nanoseconds waited) {
   const Verdict verdict = judge(wait_, clock_, deadline_ == kForever ? kForever : deadline_ + kReviewGrace);
   if (const Target* doomed = verdict.doomed; doomed != nullptr) {
+    if (queue_ == nullptr && doomed->payload->rule() == Rule::KeyedMutex) {
+      refuseAbandoned(device_, *doomed->payload, verdict.reason);
+    }
     if (!reportDoom(device_, *doomed->payload, verdict.reason, describe(*doomed, waited), verdict.hopeless))
       return false;
   }
@@ -77,9 +86,10 @@ bool Watchdog::reviewPeers(Nanoseconds waited) {
 
 std::string Watchdog::describe(const Target& target, Nanoseconds waited) const {
   Payload& payload = *target.payload;
-  std::string text = std::string(who_) + " has waited " + inSeconds(waited) + " for " + payload.title() + " to reach " +
-                     std::to_string(target.wanted) + ", and it is at " + std::to_string(payload.value()) + "; " +
-                     payload.parties();
+  const bool mutex = payload.rule() == Rule::KeyedMutex;
+  std::string text = std::string(who_) + " has waited " + inSeconds(waited) + " for " + payload.title() + " " +
+                     goalOf(mutex, target.wanted) + (mutex ? "" : ", and it is at " + std::to_string(payload.value())) +
+                     "; " + payload.parties();
   if (const auto others = std::ranges::count(wait_.targets, false, &Target::met) - 1; others > 0) {
     text += "; the wait is for " + std::to_string(others) + " more as well";
   }

@@ -15,6 +15,10 @@ inline bool stuckOnPeer(const Target& target) { return !target.met && target.pay
 [[nodiscard]] bool reportDoom(Device& device, Payload& payload, const std::string& reason, const std::string& details,
                               bool hopeless);
 
+// As Direct3D does, a host wait for an abandoned keyed mutex fails and keeps its device. Throws Failure, unless
+// LAVASYNC_DEAD_PEER says to wait.
+void refuseAbandoned(const Device& device, const Payload& mutex, const std::string& reason);
+
 class Watchdog final : public Supervisor {
 public:
   Watchdog(Device& device, const char* who, const Wait& wait, Sleeper& clock, Nanoseconds deadline)
@@ -22,10 +26,13 @@ public:
   Watchdog(const Queue& queue, const Wait& wait, Sleeper& clock)
       : Watchdog(queue.device(), queue.name().c_str(), wait, clock, kForever) {
     queue_ = &queue;
+    start_ = clock.now();
   }
 
   [[nodiscard]] bool cancelled() override { return device_.lost() || (queue_ != nullptr && queue_->stopping()); }
   [[nodiscard]] bool review(Nanoseconds waited) override;
+  // Loses the device, for a wait on one target whose time has run out.
+  void giveUp(const std::string& reason) { giveUp(wait_.targets.front(), clock_.now() - start_, reason); }
 
 private:
   [[nodiscard]] bool reviewPeers(Nanoseconds waited);
@@ -38,6 +45,7 @@ private:
   const Wait& wait_;
   Sleeper& clock_;
   Nanoseconds deadline_;
+  Nanoseconds start_{0}; // Of a queue's wait.
   Nanoseconds lastPromised_{0};
   bool reported_ = false;
   const Queue* queue_ = nullptr; // Null for a wait on the host.

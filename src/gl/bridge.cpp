@@ -1,7 +1,7 @@
 #include "gl/bridge.h"
 
-#include "base/token.h"
-#include "gl/descendants.h"
+#include "base/windows_api.h"
+#include "companions/companions.h"
 
 #include <string_view>
 
@@ -12,9 +12,6 @@ void lavasync_gl_attach() {
   HMODULE self = nullptr;
   GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
                      reinterpret_cast<const wchar_t*>(&lavasync_gl_attach), &self);
-  if (!underWine() || environmentVariable(kGlLaunchVariable).empty()) return;
-  const std::wstring path = modulePath(self);
-  passGlOnToChildren(path.substr(0, path.rfind(L'\\')));
 }
 
 void lavasync_gl_started(int succeeded) {

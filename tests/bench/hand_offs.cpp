@@ -190,12 +190,14 @@ Samples onOneCore(Bench& bench, Means means) {
 
 } // namespace
 
+Samples roundTripByEvents(Bench& bench) { return play(bench, Means::Events, 3000); }
+
 void measureHandOffs(Bench& bench) {
   const auto by = [&](Means means, int laps, uint64_t size = 2, size_t rings = 1) {
     return [=, &bench] { return play(bench, means, laps, size, rings); };
   };
   const auto events = [&](std::optional<double> target) {
-    return Contender{"raw events", by(Means::Events, 3000), target};
+    return Contender{"raw events", [&] { return roundTripByEvents(bench); }, target};
   };
   bench.compare(
       "Host round trip between processes", by(Means::Host, 100'000),

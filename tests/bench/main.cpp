@@ -31,6 +31,7 @@ int main(int count, char** arguments) {
     measureCalls(bench);
     measureThroughput(bench);
     measureOpenGl(bench);
+    measureKeyedMutex(bench);
     if (bench.wants("Scaling")) {
       std::ofstream file(csv);
       measureScaling(bench, file);

@@ -79,6 +79,10 @@ void measureStarting(const Bench& bench);
 void measureHandOffs(Bench& bench);
 void measureCalls(Bench& bench);
 void measureThroughput(Bench& bench);
+// The round trip that measureHandOffs() holds others against.
+Samples roundTripByEvents(Bench& bench);
+// Only under `lavasync run --d3d11`.
+void measureKeyedMutex(Bench& bench);
 // Only under `lavasync run --gl`.
 void measureOpenGl(Bench& bench);
 // Also writes the figures to `csv`, for the plot.

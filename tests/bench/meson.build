@@ -4,6 +4,7 @@ executable(
   'bench',
   'calls.cpp',
   'hand_offs.cpp',
+  'keyed_mutex.cpp',
   'main.cpp',
   'measure.cpp',
   'opengl.cpp',

@@ -1,7 +1,7 @@
 // What it costs to get a frame from Vulkan into an OpenGL texture. The frame's drawing and use are left out.
 #include "bench/measure.h"
 #include "client/gl.h"
-#include "gl/descendants.h"
+#include "companions/companions.h"
 
 namespace lavasync::tests {
 namespace {

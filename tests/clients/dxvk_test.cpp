@@ -73,24 +73,27 @@ std::array<HRESULT, 3> shareTexture(UINT flags) {
   return results;
 }
 
-// These two pin what docs/direct3d.md says of the rest of DXVK's sharing.
-TEST_F(Dxvk, SharedTexturesAreExportedButCannotBeOpened) {
+TEST_F(Dxvk, SharedTexturesCanBeOpenedOnlyWithTheSetting) {
+  Peer withSetting({.environment = {{L"LAVASYNC_D3D11", L"dxvk"}}});
   for (const UINT extra : std::array<UINT, 2>{0, D3D11_RESOURCE_MISC_SHARED_NTHANDLE}) {
     EXPECT_EQ(peer().run([=] { return shareTexture(D3D11_RESOURCE_MISC_SHARED | extra); }),
               (std::array<HRESULT, 3>{S_OK, S_OK, E_INVALIDARG}));
+    EXPECT_EQ(withSetting.run([=] { return shareTexture(D3D11_RESOURCE_MISC_SHARED | extra); }),
+              (std::array<HRESULT, 3>{S_OK, S_OK, S_OK}));
   }
 }
 
-TEST_F(Dxvk, AKeyedMutexDoesNotLock) {
-  const auto results = peer().run([] {
+TEST_F(Dxvk, AKeyedMutexLocksOnlyWithTheSetting) {
+  const auto acquireWithWrongKey = [] {
     const D3D11_TEXTURE2D_DESC description = smallTexture(D3D11_RESOURCE_MISC_SHARED_KEYEDMUTEX);
     Com<ID3D11Texture2D> texture;
     Com<IDXGIKeyedMutex> mutex;
     require(SUCCEEDED(d3d().device->CreateTexture2D(&description, nullptr, &texture)) && SUCCEEDED(texture.As(&mutex)),
             "no keyed mutex");
-    return std::array{mutex->AcquireSync(0, 0), mutex->AcquireSync(7, 0)};
-  });
-  EXPECT_EQ(results, (std::array<HRESULT, 2>{S_OK, S_OK}));
+    return mutex->AcquireSync(7, 0);
+  };
+  EXPECT_EQ(peer().run(acquireWithWrongKey), S_OK);
+  EXPECT_EQ(Peer({.environment = {{L"LAVASYNC_D3D11", L"dxvk"}}}).run(acquireWithWrongKey), HRESULT{WAIT_TIMEOUT});
 }
 
 } // namespace

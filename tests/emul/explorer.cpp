@@ -163,7 +163,11 @@ std::string spell(const std::vector<std::vector<Move>>& path) {
 } // namespace
 
 Actor::Actor(Page& page, size_t index, Rule rule) : index_(index) {
-  counter.emplace(page, *this, index + 2, rule, true);
+  if (rule == Rule::KeyedMutex) {
+    mutex.emplace(page, *this, index + 2, true);
+  } else {
+    counter.emplace(page, *this, index + 2, rule, true);
+  }
 }
 
 bool Actor::alive(ProcessId process) {
@@ -210,11 +214,6 @@ uint64_t Actor::token(bool /*shared*/) noexcept {
 bool Actor::cancelled() {
   checkpoint(2);
   return false;
-}
-
-void WatchedCounter::disarm(Target& target, Sleeper& sleeper) noexcept {
-  dynamic_cast<Actor&>(sleeper).checkpoint(3);
-  BareCounter::disarm(target, sleeper);
 }
 
 void Actor::wait(Target target, bool timed) {

@@ -17,9 +17,9 @@
 
 namespace lavasync::tests {
 
-class WatchedCounter final : public BareCounter {
+template <typename Protocol> class Watched final : public Bare<Protocol> {
 public:
-  using BareCounter::BareCounter;
+  using Bare<Protocol>::Bare;
   void disarm(Target& target, Sleeper& sleeper) noexcept override;
 };
 
@@ -42,7 +42,9 @@ public:
   // Forgets how this process came to that place.
   void checkpoint(uint64_t place) const;
 
-  std::optional<WatchedCounter> counter;
+  // It has one of the two, by the case's rule.
+  std::optional<Watched<SharedCounter>> counter;
+  std::optional<Watched<KeyedMutex>> mutex;
   std::optional<WaitResult> result; // Empty until wait() has returned.
   bool dead = false;
   bool returned = false;
@@ -55,6 +57,11 @@ private:
   bool doomed_ = false;
   Target target_;
 };
+
+template <typename Protocol> void Watched<Protocol>::disarm(Target& target, Sleeper& sleeper) noexcept {
+  dynamic_cast<Actor&>(sleeper).checkpoint(3);
+  Protocol::disarm(target, sleeper);
+}
 
 struct Case {
   Rule rule = Rule::Timeline;

@@ -69,6 +69,20 @@ void report(const Page& page, const Identity& identity) {
   for (const cli::Cycle& cycle : cli::findCycles({&snapshot, 1})) insist(cycle.size() <= snapshot.waiters.size());
 }
 
+void useMutex(FuzzedDataProvider& input, HostileWorld& world, Page& page, const Identity& identity) {
+  Bare<KeyedMutex> mutex(page, world, 2, true);
+  for (int calls = 0; calls < 16 && input.remaining_bytes() != 0; ++calls) {
+    world.scribble();
+    const bool held = mutex.heldHere();
+    switch (input.ConsumeIntegralInRange(0, 3)) {
+    case 0: world.wait(mutex.aim(world.number())); break;
+    case 1: report(page, identity); break;
+    case 2: mutex.abandon(); break;
+    default: insist(mutex.signal(world.number()) == held);
+    }
+  }
+}
+
 void use(FuzzedDataProvider& input, HostileWorld& world, Page& page, const Identity& identity) {
   const bool writable = input.ConsumeBool();
   BareCounter counter(page, world, 2, input.PickValueInArray({Rule::Binary, Rule::Timeline, Rule::D3d12, Rule::Fence}),
@@ -100,14 +114,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   FuzzedDataProvider input(data, size);
   const auto page = std::make_unique<Page>();
   tests::HostileWorld world(input, *page);
-  publish(*page, {Kind::Timeline});
+  publish(*page, {input.ConsumeBool() ? Kind::Texture : Kind::Timeline});
   world.scribble();
-  const uint64_t claimedSize = input.ConsumeBool() ? world.number() : sizeof(Page);
+  const uint64_t claimedSize = input.ConsumeBool() ? world.number() : 2 * sizeof(Page);
   try {
     const Identity identity = identify(page.get(), claimedSize);
     tests::insist(claimedSize >= sizeof(Page) &&
-                  (identity.kind != Kind::Memory || identity.memorySize <= claimedSize - sizeof(Page)));
-    tests::use(input, world, *page, identity);
+                  (!holdsMemory(identity.kind) || identity.memorySize <= claimedSize - memoryOffset(identity.kind)));
+    (identity.kind == Kind::Texture ? tests::useMutex : tests::use)(input, world, *page, identity);
   } catch (const Failure& failure) {
     tests::insist(failure.cause() == Cause::BadHandle);
   }

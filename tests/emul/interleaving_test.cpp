@@ -1,5 +1,6 @@
 // Every interleaving of small cases.
 #include "cases.h"
+#include "mutex_case.h"
 #include "queue_case.h"
 
 #include <gtest/gtest.h>
@@ -47,6 +48,10 @@ TEST(Interleavings, AQueueRunsEveryBatchOnceAndInOrderWithNoTimer) {
   }
   std::cout << states << " states\n";
 }
+
+TEST(Interleavings, AKeyedMutexHasOneHolderWithTheRightKey) { expectNoFault(threeTakers(false, {})); }
+
+TEST(Interleavings, AKeyedMutexWithATimeoutAndAKillAtEachStep) { expectNoFault(threeTakers(true, {0, 2})); }
 
 TEST(Interleavings, OneBinarySignalEndsJustOneOfTwoWaits) {
   expectNoFault(

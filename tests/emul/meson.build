@@ -4,6 +4,7 @@ includes = include_directories('../../emul', '../../src')
 
 wait = files('../../emul/protocol/wait.cpp')
 queue = files('../../emul/protocol/queue_state.cpp')
+mutex = files('../../emul/protocol/keyed_mutex.cpp')
 rest = files(
   '../../emul/protocol/counter.cpp',
   '../../emul/protocol/header.cpp',
@@ -25,16 +26,22 @@ careless_queue = custom_target(
   command: ['sed', '-e', '/Q1$/s/phase() != Phase::Working &&//', '-e', '/Q2$/s/= .*;/= phase(); word_.add(count * kBatch);/', '@INPUT@'],
   capture: true,
 )
+forgetful_mutex = custom_target(
+  input: mutex,
+  output: 'forgetful_mutex.cpp',
+  command: ['sed', '/R3$/s/(count)/(count * 0)/', '@INPUT@'],
+  capture: true,
+)
 
-exploring = ['main.cpp', 'explorer.cpp', 'cases.cpp', 'queue_case.cpp']
+exploring = ['main.cpp', 'explorer.cpp', 'cases.cpp', 'mutex_case.cpp', 'queue_case.cpp']
 scheduled = ['-DLAVASYNC_SCHEDULED', '-U_FORTIFY_SOURCE']
 address = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all']
 foreach name, how : {
-  'interleavings': [[exploring, 'interleaving_test.cpp', wait, queue], scheduled],
-  'mutant': [[exploring, 'mutant_test.cpp', wait_without_recheck, careless_queue], scheduled],
+  'interleavings': [[exploring, 'interleaving_test.cpp', wait, queue, mutex], scheduled],
+  'mutant': [[exploring, 'mutant_test.cpp', wait_without_recheck, careless_queue, forgetful_mutex], scheduled],
   'threads_tsan': [['main.cpp', 'threads_test.cpp', wait], ['-fsanitize=thread']],
   'threads_asan': [['main.cpp', 'threads_test.cpp', wait], address],
-  'fuzz_page': [['fuzz_page.cpp', '../../src/cli/inspect/deadlock.cpp', wait], address + ['-fsanitize=fuzzer']],
+  'fuzz_page': [['fuzz_page.cpp', '../../src/cli/inspect/deadlock.cpp', wait, mutex], address + ['-fsanitize=fuzzer']],
 }
   executable(
     name,

@@ -1,5 +1,6 @@
 // Linked with copies of the protocol that have a fault put in, to show that the exploration finds each.
 #include "cases.h"
+#include "mutex_case.h"
 #include "queue_case.h"
 
 #include <gtest/gtest.h>
@@ -14,6 +15,15 @@ TEST(Mutant, WithoutTheRecheckAWakeUpIsLost) {
 TEST(Mutant, ASubmitterThatLooksBeforeItAddsLeavesABatchBehind) {
   const Findings findings = explore(queueWith({{{.commands = true}}}, false));
   EXPECT_TRUE(findings.fault.starts_with("a batch was left behind")) << findings.fault;
+}
+
+TEST(Mutant, AKeyedMutexThatCountsNoReleasesIsTakenWithAStaleKey) {
+  Case what = threeTakers(false, {});
+  what.verdict = [all = what.verdict](std::span<Actor*> actors, const Page& page) {
+    const std::string fault = all(actors, page);
+    return fault.starts_with("it was taken with the wrong key") ? fault : "";
+  };
+  EXPECT_NE(explore(what).fault, "");
 }
 
 TEST(Mutant, ASubmitterThatIgnoresAWorkingThreadOvertakesIt) {

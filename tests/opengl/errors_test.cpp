@@ -32,10 +32,10 @@ TEST_F(GlErrors, MemoryThatCannotBeImportedLeavesTheObjectFree) {
   EXPECT_EQ(takeError(), kInvalidValue);
   gl::tryImportMemory(memory.name + 1000, good, kBytes);
   EXPECT_EQ(takeError(), kInvalidValue);
-  for (const Import& wrongType : {Import{kD3d12, good.handle}, Import{kKmt, nullptr, Name::unique()}}) {
-    gl::tryImportMemory(memory.name, wrongType, kBytes);
-    EXPECT_EQ(takeError(), kInvalidEnum);
-  }
+  LAVASYNC_GL(glImportMemoryWin32HandleEXT)(memory.name, kBytes, GL_HANDLE_TYPE_D3D12_FENCE_EXT, good.handle);
+  EXPECT_EQ(takeError(), kInvalidEnum);
+  gl::tryImportMemory(memory.name, {kKmt, nullptr, Name::unique()}, kBytes);
+  EXPECT_EQ(takeError(), kInvalidEnum);
   bufferIn(memory);
   EXPECT_EQ(takeError(), kInvalidOperation);
   textureIn(memory);

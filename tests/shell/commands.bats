@@ -67,6 +67,19 @@ setup_file() {
   [[ $output == *"does not load"* ]]
 }
 
+@test "run --d3d11 gives a keyed mutex that locks to a program and to all that it starts, and writes no file" {
+  cp "${echo_exe%/*}/keyed.exe" .
+  before=$(ls -l)
+  run -0 lavasync run --d3d11 keyed.exe
+  [[ $output == llvmpipe* ]]
+  run -0 lavasync run --d3d11 --gl cmd /c keyed.exe
+  run -3 lavasync run keyed.exe
+  diff <(echo "$before") <(ls -l)
+  cp "$system32/dxgi.dll" .
+  run -125 lavasync run --d3d11 keyed.exe
+  [[ $output == *"would be used in place"*LAVASYNC_D3D11=dxvk* ]]
+}
+
 @test "the two DLLs say why there is no OpenGL when there is no driver" {
   cp "${echo_exe%/*}/wgl.exe" "$folder"/gl/*.dll .
   WINEDLLOVERRIDES="$WINEDLLOVERRIDES;opengl32=n,b" run -3 wine wgl.exe
@@ -102,9 +115,10 @@ setup_file() {
   [[ $output == *"Driver: $folder/vulkan_lvp.dll"* ]]
   [[ $output =~ binary,\ permanent\ +pass\ +pass\ +pass ]]
   [[ $output =~ OpenGL\ texture\ +pass\ +pass\ +pass ]]
+  [[ $output =~ keyed\ mutex,\ to\ Vulkan\ +pass\ +pass ]]
   [[ $output == *"KMT handles have no names"* && $output == *"Direct3D 12 cannot share a fence here"* ]]
-  [[ $(xmllint --xpath 'concat(count(//testcase[not(*)]), " ", count(//skipped))' 'réport 世.xml') == '37 12' ]]
-  [[ $(lavasync check --json | jq -c '[.passed, .failed, .skipped, (.checks | length)]') == '[37,0,12,49]' ]]
+  [[ $(xmllint --xpath 'concat(count(//testcase[not(*)]), " ", count(//skipped))' 'réport 世.xml') == '41 12' ]]
+  [[ $(lavasync check --json | jq -c '[.passed, .failed, .skipped, (.checks | length)]') == '[41,0,12,53]' ]]
 }
 
 @test "check takes any device, and lists them when none matches" {
@@ -116,13 +130,13 @@ setup_file() {
 @test "the demo passes through every handle type and writes a PNG" {
   run -0 lavasync demo --output 'främes.png'
   for type in OPAQUE_WIN32 OPAQUE_WIN32_KMT D3D12_FENCE; do [[ $output =~ $type\ +60\ +0\ +0\ +ok ]]; done
-  [[ $output == *"Frames: $PWD/främes.png"* ]]
+  [[ $output == *"through Vulkan to OpenGL: ok"* && $output == *"Frames: $PWD/främes.png"* ]]
   [[ $(head -c 4 främes.png | tail -c 3) == PNG ]]
 }
 
 @test "the demo fails when the wait is left out" {
   run -1 lavasync demo --skip-wait
-  [[ $(grep -c FAILED <<<"$output") == 3 ]]
+  [[ $(grep -c FAILED <<<"$output") == 3 && $output == *"Vulkan did not get what Direct3D drew"* ]]
 }
 
 @test "the demo's OpenGL takes every frame, and fails when its wait is left out" {

@@ -24,8 +24,8 @@ keep_wine_running() {
 # All that install, run and check may touch.
 machine_state() {
   for key in "$drivers" {HKLM,HKCU}'\SOFTWARE\lavasync' 'HKCU\Software\Wine'\\{DllOverrides,Direct3D} 'HKCU\Environment'; do
-    # Wine's leave to load our opengl32.dll stays until `uninstall`, which has a test of its own.
-    wine reg query "$key" | grep REG_ | grep -vF '\gl\opengl32' || true
+    # Wine's leave to load our OpenGL and DXVK stays until `uninstall`, which has a test of its own.
+    wine reg query "$key" | grep REG_ | grep -vF -e '\gl\opengl32' -e '\d3d11\d' || true
   done
   find "$system32" -maxdepth 1 -type f \( -name 'vulkan-1*' -o -name 'lavasync*' \) -exec sha256sum {} + | sort
 }

@@ -21,9 +21,9 @@ teardown() { lavasync uninstall; }
   run -0 lavasync check
   run -0 lavasync demo
   [[ -s lavasync-demo.png ]]
-  wine reg query 'HKCU\Software\Wine\DllOverrides' | grep opengl32
+  wine reg query 'HKCU\Software\Wine\DllOverrides' | grep -c -e opengl32 -e d3d11 | grep -x 4
   run -0 lavasync uninstall
-  run -1 grep opengl32 <(wine reg query 'HKCU\Software\Wine\DllOverrides')
+  run -1 grep -e opengl32 -e d3d11 <(wine reg query 'HKCU\Software\Wine\DllOverrides')
   run -0 lavasync uninstall
   [[ $output == *"was not installed"* ]]
   diff <(echo "$before") <(machine_state)

@@ -9,12 +9,13 @@ pretends = shared_module(
 rights = executable('rights', 'rights.cpp', dependencies: base_dep, link_args: '-municode', override_options: strict)
 wgl = executable('wgl', 'wgl.cpp', link_args: '-lopengl32', override_options: strict)
 wgl_late = executable('wgl_late', 'wgl.cpp', cpp_args: '-DLATE', override_options: strict)
+keyed = executable('keyed', 'keyed.cpp', link_args: ['-ld3d11', '-ldxguid'], override_options: strict)
 
 executable(
   'echo',
   'echo.cpp',
   dependencies: client_dep,
   link_args: '-municode',
-  link_depends: [pretends, rights, wgl, wgl_late],
+  link_depends: [keyed, pretends, rights, wgl, wgl_late],
   override_options: strict,
 )

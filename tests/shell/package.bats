@@ -14,7 +14,7 @@ setup_file() { unpack; }
 }
 
 @test "the binaries need only Windows' own DLLs, and no Direct3D, and hold no path of the builder's" {
-  for file in "$folder"/{vulkan_lvp.dll,lavasync.exe,loader/vulkan-1.dll,gl/{opengl32,libgallium_wgl}.dll}; do
+  for file in "$folder"/{vulkan_lvp.dll,lavasync{.exe,-launch.dll},loader/vulkan-1.dll,gl/{opengl32,libgallium_wgl}.dll}; do
     llvm-readobj-19 --coff-imports "$file" | sed -n 's/^  Name: //p' >imports
     grep -qi kernel32 imports
     run -1 grep -viE '^(kernel32|msvcrt|ntdll|advapi32|user32|gdi32|shell32|ole32|cfgmgr32|libgallium_wgl|api-ms-win-core-.*)\.dll$' imports
@@ -41,7 +41,7 @@ setup_file() { unpack; }
 }
 
 @test "every part has its licence" {
-  for part in lavasync Mesa LLVM Vulkan-Loader Boost CLI11 nlohmann-json stb MinGW-w64 GCC-runtime DirectX-Headers; do
+  for part in lavasync Mesa LLVM Vulkan-Loader Boost CLI11 nlohmann-json stb MinGW-w64 GCC-runtime DirectX-Headers DXVK; do
     grep -qiE 'permission|licen[sc]e' "$folder/licenses/$part.txt"
   done
 }

@@ -61,6 +61,15 @@ renderer() { grep -a '^"renderer"' "$WINEPREFIX/user.reg" || true; }
   [[ $output == zink* ]]
 }
 
+@test "lavasync-wine gives Direct3D 11 with --d3d11, or with one's own DXVK and the variable" {
+  cp "${echo_exe%/*}/keyed.exe" .
+  run -0 launch --d3d11 keyed.exe
+  cp "$folder"/d3d11/*.dll .
+  export WINEDLLOVERRIDES='d3d11,dxgi=n,b;winevulkan=d'
+  run -4 launch keyed.exe
+  LAVASYNC_D3D11=DXVK run -0 launch keyed.exe
+}
+
 @test "the action's script sets up a Linux runner, and refuses a damaged zip" {
   runner Linux
   GITHUB_ENV=variables GITHUB_PATH=paths "$root/packaging/action.sh" "$zip" 3>&-

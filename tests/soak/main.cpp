@@ -1,4 +1,5 @@
-// Eight processes hand off in three rings, while this one kills and replaces them at random.
+// Ten processes hand off in four rings, while this one kills and replaces them at random.
+#include "soak/mutex_ring.h"
 #include "soak/worker.h"
 #include "win32/process.h"
 
@@ -31,6 +32,8 @@ public:
         seats_.push_back({boardName_, name, type, seats_.size(), rings_.size(), index, size, 0, options.dropWakeUps});
       rings_.push_back({makeSemaphore(gpu_, kTimeline, {type, name}), type, name});
     }
+    for (uint64_t index = 0; index < 2; ++index)
+      seats_.push_back({boardName_, {}, 0, seats_.size(), rings_.size(), index, 2, 0, options.dropWakeUps});
     peers_.resize(seats_.size());
     for (size_t i = 0; i < seats_.size(); ++i) replace(i);
   }
@@ -52,7 +55,9 @@ public:
     std::cout << kills << " kills and " << total << " hand-offs over " << seats_.size() << " processes in "
               << (steadyNow() - start) / seconds(1) << " s, seed " << options_.seed
               << ": no hang, no leak, no lost wake-up in " << board().sleeps << " sleeps; " << board().signalsCutShort
-              << " signals cut short by a kill, " << board().lostDevices << " devices lost to a dead promise\n";
+              << " signals cut short by a kill, " << board().lostDevices << " devices lost to a dead promise; "
+              << keyedTurns_ << " more hand-offs by keyed mutexes, of which kills abandoned "
+              << mutexRing_.abandonments() << '\n';
   }
 
 private:
@@ -82,6 +87,8 @@ private:
       if (peer->finishedWithin(Nanoseconds(0))) peer->finish();
     }
     requireNoLostWakeUp();
+    if (const uint64_t turns = mutexRing_.tend(); std::exchange(keyedTurns_, turns) != turns) keyedAt_ = steadyNow();
+    require(steadyNow() - keyedAt_ < kHang, "the keyed mutex hangs");
     uint64_t total = 0;
     for (Ring& ring : rings_) {
       const uint64_t value = valueOf(gpu_, ring.semaphore);
@@ -98,6 +105,7 @@ private:
       eventually(
           [&] {
             for (const Ring& ring : rings_) signal(gpu_, ring.semaphore, kBeyondEveryTurn);
+            mutexRing_.nudge();
             return peer->finishedWithin(milliseconds(10));
           },
           "a worker stops");
@@ -128,6 +136,9 @@ private:
   Name boardName_ = Name::unique();
   Section section_ = newSection(sizeof(Board), boardName_);
   std::vector<Ring> rings_;
+  MutexRing mutexRing_{board()};
+  uint64_t keyedTurns_ = 0;
+  Nanoseconds keyedAt_ = steadyNow();
   std::vector<Seat> seats_;
   std::vector<std::unique_ptr<Peer>> peers_;
 };
@@ -148,6 +159,7 @@ int main(int count, char** arguments) {
     app.add_flag("--drop-wake-ups", options.dropWakeUps, "Swallow one wake-up in 100, which must fail the soak");
     app.add_option("--late-allowed")->group(""); // Accepted, and without effect: lateness fails no run.
     CLI11_PARSE(app, count, arguments);
+    SetEnvironmentVariableW(L"LAVASYNC_D3D11", L"dxvk");
     Soak(options).run();
     return 0;
   } catch (const std::exception& error) {

@@ -1,5 +1,6 @@
 #include "soak/wake_audit.h"
 
+#include "protocol/keyed_mutex.h"
 #include "support/intercept.h"
 #include "win32/process.h"
 
@@ -19,12 +20,21 @@ BOOL WINAPI setMostEvents(HANDLE event) {
 } // namespace
 
 WakeAudit::WakeAudit(const Seat& seat, Board& board)
-    : seat_(seat), board_(board),
-      page_(Handle(OpenFileMappingW(FILE_MAP_READ | SECTION_QUERY, FALSE, seat.semaphore.get())).get()),
-      self_(identifyProcess(GetCurrentProcess())) {
+    : seat_(seat), board_(board), self_(identifyProcess(GetCurrentProcess())) {
   theAudit() = this;
   intercept(WaitForSingleObject, sleepInstead);
   if (seat.dropWakeUps) intercept(SetEvent, setMostEvents);
+}
+
+void WakeAudit::watch(const Name& payload) {
+  page_.emplace(Handle(OpenFileMappingW(FILE_MAP_READ | SECTION_QUERY, FALSE, payload.get())).get());
+}
+
+bool WakeAudit::isThere(uint64_t wanted) const {
+  if (!page_) return false;
+  const Counters& counters = (*page_)->counters;
+  if (seat_.semaphore.get() != nullptr) return counters.value.load() >= wanted;
+  return counters.taken.load() == wanted && holderIn(counters.value.load()) == 0;
 }
 
 DWORD WakeAudit::sleepInstead(HANDLE event, DWORD milliseconds) {
@@ -34,7 +44,7 @@ DWORD WakeAudit::sleepInstead(HANDLE event, DWORD milliseconds) {
   ++audit.board_.sleeps;
   DWORD result = WaitForSingleObject(event, milliseconds);
   const uint64_t wanted = GetCurrentThreadId() == audit.hostThread_ ? audit.hostWants_ : audit.queueWants_;
-  if (result != WAIT_TIMEOUT || audit.page_->counters.value.load() < wanted) return result;
+  if (result != WAIT_TIMEOUT || !audit.isThere(wanted)) return result;
   ++audit.board_.owed.at(audit.seat_.number);
   result = audit.awaitOwedWakeUp(event, wanted);
   --audit.board_.owed.at(audit.seat_.number);

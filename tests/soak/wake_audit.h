@@ -14,6 +14,8 @@ class WakeAudit : Interface {
 public:
   WakeAudit(const Seat& seat, Board& board);
 
+  // The payload that they wait on, while none does.
+  void watch(const Name& payload);
   // What this process's threads wait for from now on.
   void hostWants(uint64_t value) { hostWants_ = value; }
   void queueWants(uint64_t value) { queueWants_ = value; }
@@ -23,12 +25,13 @@ public:
 
 private:
   static DWORD WINAPI sleepInstead(HANDLE event, DWORD milliseconds);
+  [[nodiscard]] bool isThere(uint64_t wanted) const;
   DWORD awaitOwedWakeUp(HANDLE event, uint64_t wanted);
   [[nodiscard]] std::atomic<ProcessId>& signallerOf(uint64_t value) const;
 
   const Seat& seat_;
   Board& board_;
-  PageView page_;
+  std::optional<PageView> page_;
   ProcessId self_;
   DWORD hostThread_ = GetCurrentThreadId();
   std::atomic<uint64_t> hostWants_{0};

@@ -2,7 +2,7 @@
 
 #include "client/resources.h"
 #include "protocol/queue_id.h"
-#include "soak/wake_audit.h"
+#include "soak/mutex_ring.h"
 
 #include <algorithm>
 #include <random>
@@ -106,6 +106,11 @@ void work(const Seat& seat) {
   std::mt19937_64 random(seat.seed);
   static_cast<void>(Gpu()); // Loads the driver, which then stays.
   WakeAudit audit(seat, board);
+  if (seat.semaphore.get() == nullptr) {
+    while (!board.stop) passKeys(seat, board, audit, random);
+    return;
+  }
+  audit.watch(seat.semaphore);
   while (!Worker(seat, board, audit, random).run()) ++board.lostDevices;
 }
 

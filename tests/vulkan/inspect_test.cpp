@@ -1,31 +1,12 @@
 // `lavasync inspect`, against real processes.
-#include "cli/commands.h"
-#include "support/fixture.h"
+#include "support/inspection.h"
 
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 namespace lavasync::tests {
 namespace {
 
 using Json = nlohmann::json;
-
-struct Inspection {
-  int code = 0;
-  std::string output;
-
-  explicit Inspection(bool json) {
-    const std::ostringstream captured;
-    std::streambuf* usual = std::cout.rdbuf(captured.rdbuf());
-    code = cli::inspect(json);
-    std::cout.rdbuf(usual);
-    output = captured.str();
-  }
-  [[nodiscard]] testing::AssertionResult says(const std::vector<std::string>& parts) const {
-    return logged({output}, parts);
-  }
-};
-
 using Inspect = Fixture;
 
 TEST_F(Inspect, ListsHoldersPromisesAndWaitersAndChangesNothing) {

@@ -1,7 +1,7 @@
 // `lavasync check`: plays every scenario, and reports as a matrix, as JSON or for JUnit.
 #include "cli/check/scenarios.h"
 #include "cli/commands.h"
-#include "cli/launch/opengl.h"
+#include "cli/launch/companions.h"
 #include "cli/launch/selection.h"
 
 #include <nlohmann/json.hpp>
@@ -53,15 +53,15 @@ void play(const std::vector<Scenario>& scenarios, PeerOptions options, Report& r
   }
 }
 
-// Someone who needs only Vulkan may have left the folder out.
-void playOpenGl(Report& report) {
-  if (exists(ownOpenGl().parent_path())) {
-    const OpenGlSelection selection;
-    play(openGlScenarios(), {}, report);
+void playWith(const Companion& companion, void (*select)(), const std::vector<Scenario>& scenarios, Report& report) {
+  if (isPresent(companion)) {
+    select();
+    play(scenarios, {}, report);
     return;
   }
-  for (const Scenario& scenario : openGlScenarios()) {
-    report.outcomes.push_back({scenario.name, handleTypeName(scenario.handleType), "skip", "there is no gl folder"});
+  for (const Scenario& scenario : scenarios) {
+    report.outcomes.push_back({scenario.name, handleTypeName(scenario.handleType), "skip",
+                               "there is no " + narrow(companion.folder) + " folder"});
   }
 }
 
@@ -144,7 +144,8 @@ int check(const CheckOptions& options) {
     const Selection selection;
     report.driver = shown(ownDriver());
     play(allScenarios(), {}, report);
-    playOpenGl(report);
+    playWith(kOpenGl, [] { const OpenGlSelection openGl; }, openGlScenarios(), report);
+    playWith(kDxvk, selectDxvk, textureScenarios(), report);
   } else {
     ensureLoader();
     play(allScenarios(), {.device = options.device}, report);

@@ -23,6 +23,8 @@ std::vector<Scenario> direct3dScenarios();
 
 // These are not among them. The importer uses OpenGL, and may be the exporter too.
 std::vector<Scenario> openGlScenarios();
+// Nor are these, whose exporter uses Direct3D 11. kOpaque stands for an NT handle, and kKmt for a legacy one.
+std::vector<Scenario> textureScenarios();
 
 // Throws Skipped unless the device has these features for that sort of semaphore.
 void needSemaphores(client::Peer& peer, VkSemaphoreType type, VkFlags handleType, VkFlags features);

@@ -1,7 +1,7 @@
 // `lavasync demo`: one process hands frames to another, which compares each with its own drawing.
 #include "cli/commands.h"
 #include "cli/demo/frames.h"
-#include "cli/launch/opengl.h"
+#include "cli/launch/companions.h"
 #include "cli/launch/selection.h"
 
 #include <iomanip>
@@ -29,6 +29,18 @@ int demo(const DemoOptions& options) {
     std::cout << std::left << std::setw(18) << handleTypeName(kHandleTypes.at(row)) << std::right << std::setw(6)
               << kFrames << std::setw(7) << tally.stale << std::setw(6) << tally.torn
               << (tally.stale + tally.torn == 0 ? "  ok\n" : "  FAILED\n") << std::flush;
+  }
+  if (isPresent(kOpenGl) && isPresent(kDxvk)) {
+    if (!openGl) openGl.emplace();
+    selectDxvk();
+    std::cout << "\nOne frame from Direct3D 11 through Vulkan to OpenGL: " << std::flush;
+    try {
+      relayOneFrame(consumer, options.skipWait);
+      std::cout << "ok\n";
+    } catch (const Unexpected& failure) {
+      good = false;
+      std::cout << failure.what() << '\n';
+    }
   }
   consumer.run([path = Text(narrow(options.output.wstring()))] { picture().save(widen(path.str())); });
   std::cout << "\nFrames: " << shown(options.output) << '\n';

@@ -18,10 +18,14 @@ VkImage makeFrame(Gpu& gpu, VkFlags handleType) {
 }
 
 void draw(Gpu& gpu, VkCommandBuffer commands, VkImage image, uint32_t frame, uint32_t row) {
-  static const Pipeline kPipeline = Pipeline::fragment(gpu, lava_frag, {}, {kFormat});
   barrier(gpu, commands, image, Handover::Discard);
+  drawOver(gpu, commands, image, frame, row, kExtent);
+}
+
+void drawOver(Gpu& gpu, VkCommandBuffer commands, VkImage image, uint32_t frame, uint32_t row, VkExtent2D area) {
+  static const Pipeline kPipeline = Pipeline::fragment(gpu, lava_frag, {}, {kFormat});
   kPipeline.bind(gpu, commands, {}, {frame, kExtent.width, kExtent.height, row});
-  kPipeline.draw(gpu, commands, makeView(gpu, image, kFormat, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}), kExtent);
+  kPipeline.draw(gpu, commands, makeView(gpu, image, kFormat, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}), area);
 }
 
 void copyOut(Gpu& gpu, VkCommandBuffer commands, VkImage image, const HostBuffer& film, uint32_t frame) {
@@ -33,7 +37,7 @@ void copyOut(Gpu& gpu, VkCommandBuffer commands, VkImage image, const HostBuffer
 }
 
 Picture& picture() {
-  static Picture grid({kExtent.width, kExtent.height}, {kFramesShown, kHandleTypes.size()});
+  static Picture grid({kExtent.width, kExtent.height}, kFramesShown);
   return grid;
 }
 

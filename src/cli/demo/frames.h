@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/demo/picture.h"
+#include "client/gl.h"
 #include "client/peer.h"
 #include "client/resources.h"
 
@@ -22,6 +23,8 @@ struct Tally {
 VkImage makeFrame(client::Gpu& gpu, VkFlags handleType);
 // Frames count from 1.
 void draw(client::Gpu& gpu, VkCommandBuffer commands, VkImage image, uint32_t frame, uint32_t row);
+// Leaves the rest of the image as it is.
+void drawOver(client::Gpu& gpu, VkCommandBuffer commands, VkImage image, uint32_t frame, uint32_t row, VkExtent2D area);
 void copyOut(client::Gpu& gpu, VkCommandBuffer commands, VkImage image, const client::HostBuffer& film, uint32_t frame);
 
 // The consumer's. compare() puts some of the frames into it.
@@ -31,5 +34,10 @@ Tally compare(client::Gpu& gpu, std::span<const uint32_t> film, uint32_t row, bo
 
 Tally handOverToVulkan(client::Peer& producer, client::Peer& consumer, uint32_t row, bool skipWait);
 Tally handOverToOpenGl(client::Peer& producer, client::Peer& consumer, uint32_t row, bool skipWait);
+// An OpenGL program that draws white letters, with the G's middle at that x.
+GLuint lettering(float left);
+
+// One frame through Direct3D 11, Vulkan and OpenGL, each in a new process. Throws Unexpected if any sees a wrong pixel.
+void relayOneFrame(client::Peer& keeperOfPicture, bool skipWait);
 
 } // namespace lavasync::cli

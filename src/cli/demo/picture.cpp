@@ -10,13 +10,13 @@ namespace lavasync::cli {
 
 constexpr uint32_t kOpaqueBlack = 0xff000000;
 
-Picture::Picture(Size frame, Size grid)
-    : frame_(frame), whole_{grid.width * (frame.width + kGap) + kGap, grid.height * (frame.height + kGap) + kGap},
-      pixels_(size_t{whole_.width} * whole_.height, kOpaqueBlack) {}
+Picture::Picture(Size frame, uint32_t columns) : frame_(frame), whole_{columns * (frame.width + kGap) + kGap, 0} {}
 
 void Picture::place(uint32_t column, uint32_t row, std::span<const uint32_t> pixels) {
   const size_t left = kGap + column * (frame_.width + kGap);
   const size_t top = kGap + row * (frame_.height + kGap);
+  whole_.height = std::max<uint32_t>(whole_.height, top + frame_.height + kGap);
+  pixels_.resize(size_t{whole_.width} * whole_.height, kOpaqueBlack);
   for (size_t i = 0; i < pixels.size(); ++i) {
     pixels_.at((top + i / frame_.width) * whole_.width + left + i % frame_.width) = pixels[i] | kOpaqueBlack;
   }

@@ -15,8 +15,8 @@ public:
     uint32_t height = 0;
   };
 
-  Picture(Size frame, Size grid);
-  // Takes RGBA pixels, and drops their alpha.
+  Picture(Size frame, uint32_t columns);
+  // Takes RGBA pixels, and drops their alpha. The picture grows to hold that row.
   void place(uint32_t column, uint32_t row, std::span<const uint32_t> pixels);
   void save(const std::filesystem::path& path) const;
 

@@ -31,8 +31,7 @@ struct Canvas {
 
 Canvas importCanvas(const std::array<Import, 3>& handles, VkDeviceSize size) {
   const Canvas canvas{gl::importTexture(handles[0], size, kExtent), gl::importSemaphore(handles[1]),
-                      gl::importSemaphore(handles[2]), gl::newTexture(GL_TEXTURE_2D_ARRAY),
-                      gl::makeProgram(kLettering)};
+                      gl::importSemaphore(handles[2]), gl::newTexture(GL_TEXTURE_2D_ARRAY), lettering(0)};
   LAVASYNC_GL(glTextureStorage3D)(canvas.film, 1, GL_RGBA8, kExtent.width, kExtent.height, kFrames);
   // The alpha is the frame's number.
   LAVASYNC_GL(glColorMask)(GL_TRUE, GL_TRUE, GL_TRUE, GL_FALSE);
@@ -47,6 +46,12 @@ void letterAndKeep(const Canvas& canvas, uint32_t frame) {
 }
 
 } // namespace
+
+GLuint lettering(float left) {
+  const GLuint program = gl::makeProgram(kLettering);
+  LAVASYNC_GL(glProgramUniform1f)(program, 0, left);
+  return program;
+}
 
 Tally handOverToOpenGl(Peer& producer, Peer& consumer, uint32_t row, bool skipWait) {
   const VkFlags type = kHandleTypes.at(row);

@@ -22,6 +22,7 @@ void findSuppliers(Node& node, const std::vector<Node>& nodes) {
   link.promised = std::ranges::any_of(link.payload->holders, promises);
   for (const Snapshot::Holding& holder : link.payload->holders) {
     if (link.promised ? !promises(holder) : holder.process == link.wait.process) continue;
+    if (link.payload->mutexHolder != 0 && holder.process != link.payload->mutexHolder) continue;
     std::vector<size_t>& blockers = node.suppliers.emplace_back();
     for (size_t other = 0; other < nodes.size(); ++other) {
       const Snapshot::Waiting& wait = nodes[other].link.wait;

@@ -85,6 +85,10 @@ private:
           snapshot.debtor = holder.process;
         }
       }
+      if (snapshot.mutexHolder != 0 && dead(snapshot.mutexHolder)) {
+        snapshot.debt = 1;
+        snapshot.debtor = snapshot.mutexHolder;
+      }
       std::erase_if(snapshot.holders, [&](const auto& holder) { return dead(holder.process); });
       std::erase_if(snapshot.waiters, [&](const auto& waiter) { return dead(waiter.process); });
       payloads_[identity.id] = std::move(snapshot);
@@ -104,6 +108,7 @@ private:
 };
 
 bool isQueue(const Snapshot::Waiting& wait) { return wait.role != kHostWaitsForAll && wait.role != kHostWaitsForAny; }
+bool isTexture(const Snapshot& payload) { return payload.identity.kind == Kind::Texture; }
 bool certain(const Cycle& cycle) { return std::ranges::all_of(cycle, &Link::promised); }
 
 std::string waiter(const Survey& survey, const Snapshot::Waiting& wait) {
@@ -117,9 +122,10 @@ std::string explain(const Survey& survey, const Cycle& cycle) {
     const Snapshot::Waiting& after = cycle[(i + 1) % cycle.size()].wait;
     const std::string next = (link.promised && placeOfQueue(after.role) ? nameOfQueue(after.role) + " of " : "") +
                              "process " + std::to_string(pidOf(after.process));
-    text += "\n  " + waiter(survey, link.wait) + " waits for " + titleOf(*link.payload) + " to reach " +
-            std::to_string(link.wait.wanted) + ", which " + next +
-            (link.promised ? " signals only after its own wait" : " could signal, but it is waiting too");
+    const std::string verb = isTexture(*link.payload) ? "do" : "signal";
+    text += "\n  " + waiter(survey, link.wait) + " waits for " + titleOf(*link.payload) + " " +
+            goalOf(isTexture(*link.payload), link.wait.wanted) + ", which " + next +
+            (link.promised ? " signals only after its own wait" : " could " + verb + ", but it is waiting too");
   }
   return text;
 }
@@ -131,19 +137,22 @@ void printText(const Survey& survey, const std::vector<Cycle>& cycles) {
     std::cout << titleOf(payload);
     if (payload.identity.kind == Kind::Memory) {
       std::cout << ", " << payload.identity.memorySize << " bytes\n";
+    } else if (isTexture(payload)) {
+      std::cout << ", " << payload.identity.memorySize << " bytes; " << mutexOf(payload) << '\n';
     } else if (payload.identity.kind == Kind::Fence) {
       std::cout << (payload.value % 2 == 1 ? ", signalled\n" : ", not signalled\n");
     } else {
       std::cout << ", at " << payload.value << '\n';
     }
     for (const Snapshot::Holding& holder : payload.holders) {
-      std::cout << "  held by " << survey.who(holder.process)
+      std::cout << (isTexture(payload) ? "  open in " : "  held by ") << survey.who(holder.process)
                 << (holder.pending != 0 ? ", which " + holder.promise() : "") << '\n';
     }
     for (const Snapshot::Waiting& wait : payload.waiters) {
-      std::cout << "  " << waiter(survey, wait) << " waits for " << wait.wanted << '\n';
+      std::cout << "  " << waiter(survey, wait) << (isTexture(payload) ? " waits for key " : " waits for ")
+                << wait.wanted << '\n';
     }
-    if (payload.debt != 0) {
+    if (payload.debt != 0 && !isTexture(payload)) {
       std::cout << "  process " << pidOf(payload.debtor) << " promised " << payload.debt
                 << ", and never will signal it\n";
     }
@@ -177,7 +186,12 @@ Json asJson(const Survey& survey, const Snapshot& payload) {
         .emplace_back(withPlace(process(wait.process), wait.role))
         .update({{"wanted", wait.wanted}, {"queue", isQueue(wait)}});
   }
-  if (payload.debt != 0) entry["broken_promise"] = {{"pid", pidOf(payload.debtor)}, {"value", payload.debt}};
+  if (isTexture(payload)) {
+    entry["keyed_mutex"] = {{"holder", payload.mutexHolder != 0 ? process(payload.mutexHolder) : Json()},
+                            {"abandoned", payload.debt != 0}};
+  } else if (payload.debt != 0) {
+    entry["broken_promise"] = {{"pid", pidOf(payload.debtor)}, {"value", payload.debt}};
+  }
   return entry;
 }
 

@@ -1,6 +1,6 @@
 // `lavasync run`.
 #include "cli/commands.h"
-#include "cli/launch/opengl.h"
+#include "cli/launch/companions.h"
 #include "cli/launch/program.h"
 #include "cli/launch/selection.h"
 
@@ -10,12 +10,12 @@ namespace lavasync::cli {
 namespace {
 
 // Only Windows knows which file a command line stands for. The process has not run yet.
-void confirmOrKill(const Handle& process) {
+void confirmOrKill(const Companion& companion, const Handle& process) {
   std::wstring program(32768, L'\0');
   auto length = static_cast<DWORD>(program.size());
   if (QueryFullProcessImageNameW(process.get(), 0, program.data(), &length) == 0) return;
   try {
-    OpenGlSelection::confirmFor(program.substr(0, length));
+    confirmFor(companion, program.substr(0, length));
   } catch (const std::exception&) {
     TerminateProcess(process.get(), kCannotWork);
     throw;
@@ -33,7 +33,7 @@ int lookFor(const std::string& program) {
 int run(const RunOptions& options) {
   std::wstring line = commandLineFrom(options.program);
   if (line.empty()) {
-    std::cerr << "Usage: lavasync run [--allow-other-drivers] [--gl] [--] PROGRAM [ARG...]\n";
+    std::cerr << "Usage: lavasync run [--allow-other-drivers] [--gl] [--d3d11] [--] PROGRAM [ARG...]\n";
     return kUsage;
   }
   const Selection selection;
@@ -47,6 +47,7 @@ int run(const RunOptions& options) {
 
   std::optional<OpenGlSelection> openGl;
   if (options.openGl) openGl.emplace();
+  if (options.direct3d11) selectDxvk();
 
   // Ctrl+C is the program's to act on; this process must live to clean up.
   SetConsoleCtrlHandler([](DWORD /*event*/) -> BOOL { return TRUE; }, TRUE);
@@ -61,7 +62,8 @@ int run(const RunOptions& options) {
   }
   const Handle process(child.hProcess);
   const Handle thread(child.hThread);
-  if (openGl) confirmOrKill(process);
+  if (openGl) confirmOrKill(kOpenGl, process);
+  if (options.direct3d11) confirmOrKill(kDxvk, process);
   ResumeThread(thread.get());
   WaitForSingleObject(process.get(), INFINITE);
   if (openGl && !openGl->wasUsed()) {

@@ -2,6 +2,7 @@
 
 #include "base/token.h"
 #include "client/peer.h"
+#include "companions/companions.h"
 
 #include <dxgi.h>
 
@@ -79,7 +80,11 @@ void undoWineSettings(const RegistryKey& record) {
   nativeLoader(record).undo();
   noRenderer(record).undo();
   for (const std::wstring& name : overrides().names()) {
-    if (name.ends_with(LR"(\gl\opengl32)")) overrides().remove(name);
+    for (const Companion& companion : kCompanions) {
+      for (const wchar_t* dll : companion.dlls) {
+        if ((name + L".dll").ends_with(std::wstring(L"\\") + companion.folder + L'\\' + dll)) overrides().remove(name);
+      }
+    }
   }
 }
 
@@ -89,11 +94,14 @@ bool switchOffWinesRenderer() {
   return true;
 }
 
-void prepareWineForOpenGl(const std::wstring& dll) {
+void letWineLoad(const std::wstring& dll) {
   if (!underWine()) return;
   // It stays until `uninstall`, as other runs may need it, and it acts on nothing but this file.
   overrides().set(dll.substr(0, dll.rfind(L'.')), {L"native"});
-  startChildrenWithNoRenderer();
+}
+
+void prepareWineForOpenGl() {
+  if (underWine()) startChildrenWithNoRenderer();
 }
 
 } // namespace lavasync::cli

@@ -17,8 +17,9 @@ void undoWineSettings(const RegistryKey& record);
 // For the processes that this one starts, and only if they need it. Returns whether they did.
 bool switchOffWinesRenderer();
 
-// Lets Wine load that opengl32.dll, and no other, in place of its own. Wine's Direct3D must not draw with it, because
-// the loader calls DXGI and zink calls the loader.
-void prepareWineForOpenGl(const std::wstring& dll);
+// Lets Wine load that DLL, and no other of its name, in place of its own.
+void letWineLoad(const std::wstring& dll);
+// Wine's Direct3D must not draw with our OpenGL, because the loader calls DXGI and zink calls the loader.
+void prepareWineForOpenGl();
 
 } // namespace lavasync::cli

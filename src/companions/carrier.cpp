@@ -1,12 +1,19 @@
-#include "gl/descendants.h"
+// lavasync-launch.dll, which passes companions from each process to those that it starts.
+//
+// Windows hands a process's SetDllDirectory on to its children. Wine does not, so there we stand between kernelbase.dll
+// and the call that makes a process. The child gets the folders at the head of the path for its imports. Before its
+// entry point it loads their DLLs, so that a later LoadLibrary finds them by name, and then this one, which repeats it.
+#include "companions/companions.h"
 
 #include "base/imports.h"
 #include "base/token.h"
 
 #include <winternl.h>
 
-#include <array>
+#include <atomic>
 #include <utility>
+
+extern "C" IMAGE_DOS_HEADER __ImageBase; // NOLINT: the linker's name.
 
 // ntdll exports them, and no header declares them.
 extern "C" {
@@ -29,9 +36,26 @@ struct Parameters {
   void* environment;
 };
 
-std::wstring& ourFolder() {
-  [[clang::no_destroy]] static std::wstring folder;
-  return folder;
+std::atomic<uint32_t>& passedOn() {
+  static constinit std::atomic<uint32_t> bits{0};
+  return bits;
+}
+
+std::wstring ownPath() { return modulePath(reinterpret_cast<HMODULE>(&__ImageBase)); }
+
+std::wstring folderOf(const Companion& companion) {
+  const std::wstring path = ownPath();
+  return path.substr(0, path.rfind(L'\\') + 1) + companion.folder;
+}
+
+std::wstring pathOf(const Companion& companion, const wchar_t* dll) { return folderOf(companion) + L'\\' + dll; }
+
+std::wstring ourFolders() {
+  std::wstring list;
+  for (const Companion& companion : kCompanions) {
+    if ((passedOn() & companion.bit) != 0) list += (list.empty() ? L"" : L";") + folderOf(companion);
+  }
+  return list;
 }
 
 // It holds no more than 32,766 characters.
@@ -40,7 +64,7 @@ UNICODE_STRING viewOf(std::wstring& text) {
   return {size, size, text.data()};
 }
 
-// Our folder, and then Wine's usual order.
+// Our folders, and then Wine's usual order.
 std::wstring searchPathFor(const Parameters& child) {
   std::wstring name = L"PATH";
   std::wstring path(32766, L'\0');
@@ -49,7 +73,7 @@ std::wstring searchPathFor(const Parameters& child) {
   const bool found = RtlQueryEnvironmentVariable_U(child.environment, &nameView, &pathView) == 0;
   path.resize(found ? pathView.Length / sizeof(wchar_t) : 0);
   const std::wstring program(child.program.Buffer, child.program.Length / sizeof(wchar_t));
-  return ourFolder() + L";" + program.substr(0, program.rfind(L'\\')) +
+  return ourFolders() + L";" + program.substr(0, program.rfind(L'\\')) +
          LR"(;C:\windows\system32;C:\windows\system;C:\windows;.;)" + path;
 }
 
@@ -75,19 +99,44 @@ NTSTATUS NTAPI createProcess(HANDLE* process, HANDLE* thread, ACCESS_MASK proces
   // A Unix program has no handles.
   if (BOOL is32Bit = TRUE;
       status == 0 && *process != nullptr && IsWow64Process(*process, &is32Bit) != 0 && is32Bit == 0) {
-    for (const wchar_t* dll : {L"\\libgallium_wgl.dll", L"\\opengl32.dll"})
-      loadAtStart(*process, *thread, ourFolder() + dll);
+    for (const Companion& companion : kCompanions) {
+      if ((passedOn() & companion.bit) == 0) continue;
+      for (const wchar_t* dll : companion.dlls) loadAtStart(*process, *thread, pathOf(companion, dll));
+    }
+    loadAtStart(*process, *thread, ownPath());
   }
   return status;
 }
 
-} // namespace
-
-bool passGlOnToChildren(const std::wstring& folder) {
-  if (!underWine()) return SetDllDirectoryW(folder.c_str()) != 0;
-  if (!ourFolder().empty()) return true;
-  ourFolder() = folder;
-  return redirectImport(GetModuleHandleW(L"kernelbase.dll"), &NtCreateUserProcess, &createProcess);
+// DXVK prefers Wine's own Vulkan, which leads to the host's drivers.
+HMODULE WINAPI loadAllButWinesVulkan(const char* name) {
+  if (name == nullptr || std::string_view(name) != "winevulkan.dll") return LoadLibraryA(name);
+  SetLastError(ERROR_MOD_NOT_FOUND);
+  return nullptr;
 }
 
+void carryOn() {
+  for (const Companion& companion : kCompanions) {
+    if (GetModuleHandleW(pathOf(companion, companion.dlls.front()).c_str()) != nullptr) lavasync_pass_on(companion.bit);
+  }
+  for (const wchar_t* dll : kDxvk.dlls) {
+    redirectImport(GetModuleHandleW(pathOf(kDxvk, dll).c_str()), &LoadLibraryA, &loadAllButWinesVulkan);
+  }
+}
+
+} // namespace
 } // namespace lavasync
+
+using namespace lavasync;
+
+bool lavasync_pass_on(uint32_t companions) {
+  const bool first = passedOn().fetch_or(companions) == 0;
+  if (!underWine()) return SetDllDirectoryW(ourFolders().c_str()) != 0;
+  return !first || redirectImport(GetModuleHandleW(L"kernelbase.dll"), &NtCreateUserProcess, &createProcess);
+}
+
+// NOLINTNEXTLINE(misc-use-internal-linkage, bugprone-exception-escape)
+extern "C" BOOL WINAPI DllMain(HINSTANCE /*self*/, DWORD reason, void* /*reserved*/) {
+  if (reason == DLL_PROCESS_ATTACH && underWine()) carryOn();
+  return TRUE;
+}
