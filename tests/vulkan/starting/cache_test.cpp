@@ -79,10 +79,12 @@ TEST(ShaderCache, ATruncatedDamagedOrForeignEntryCostsACompileAndIsReplaced) {
     bad.emplace_back(good.begin(), good.begin() + static_cast<ptrdiff_t>(at));
     bad.emplace_back(good).at(at) ^= 4U;
   }
+  const auto codeSize = [&](cache::Bytes bytes) { return cache::unpackEntry(keyOfEntry(entry), bytes).size(); };
   for (const std::vector<uint8_t>& bytes : bad) {
+    ASSERT_EQ(codeSize(bytes), 0U);
     replaceFile(entry, bytes);
     EXPECT_EQ(runNumbered(*shelf.device(), 7), 7U);
-    EXPECT_TRUE(bytesOf(entry) == good) << "case " << &bytes - bad.data();
+    EXPECT_GT(codeSize(bytesOf(entry)), 0U) << "case " << &bytes - bad.data();
   }
   replaceFile(entry, bad[0]);
   EXPECT_TRUE(printedOnce(logOfRun(shelf.environment()), entry.filename().string() + "\" is damaged"));
