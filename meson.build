@@ -2,7 +2,7 @@ project(
   'lavasync',
   'c',
   'cpp',
-  version: '1.0.0',
+  version: '1.1.0',
   license: 'MIT',
   meson_version: '>= 1.3',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'b_ndebug=if-release', 'cpp_rtti=true'],

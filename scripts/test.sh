@@ -2,7 +2,7 @@
 # test.sh [SUITE...]: builds what is missing, runs the suites (default: all), and ends with "N passed, N failed".
 # GTEST_FILTER narrows the suites that use GoogleTest.
 source "$(dirname "$0")/common.sh"
-all=(checked lint protocol release sse4.1 opengl d3d11 exhaustion dxvk d3d12 wine soak shell)
+all=(checked lint protocol release sse4.1 opengl d3d11 shaken exhaustion dxvk d3d12 wine soak shell)
 results=$build/test-results
 programs=$build/release/tests
 
@@ -63,6 +63,12 @@ test_exhaustion() {
 
 test_d3d11() { googletest d3d11 "$dist/lavasync-wine" --gl --d3d11 "$programs/d3d11/d3d11_tests.exe"; }
 
+# Programs with mistakes must fail, and correct ones must not notice.
+test_shaken() {
+  tap mistakes "$dist/lavasync-wine" --gl --d3d11 "$programs/mistakes/mistakes.exe"
+  LAVASYNC_SHAKE=1 vulkan_tests shaken "$dist" "${GTEST_FILTER:-$(printf '*%s*:' Queues. Queries. Fences. Scenarios. Swapchains.)}"
+}
+
 # As someone who brings their own DXVK.
 test_dxvk() {
   mkdir -p "$build/dxvk"
@@ -97,7 +103,7 @@ test_lint() { tap lint "$root/scripts/lint.sh"; }
 for suite; do [[ " ${all[*]} " == *" $suite "* ]] || die "there is no suite '$suite'; there are: ${all[*]}"; done
 step tools build run test package
 step build tests/{vulkan/vulkan,opengl/opengl,d3d11/d3d11,clients/{dxvk,d3d12}}_tests.exe \
-  tests/{soak/soak,bench/{bench,start/short_test},shell/echo}.exe
+  tests/{mistakes/mistakes,soak/soak,bench/{bench,start/short_test},shell/echo}.exe
 rm -rf "$results"
 mkdir "$results"
 unset DISPLAY

@@ -15,5 +15,6 @@ foreach file, about : {
 endforeach
 
 subdir('cache')
+subdir('trace')
 subdir('driver')
 subdir('gl')

@@ -67,6 +67,14 @@ public:
     return lastNews_.exchange(hash) != hash;
   }
 
+  // Tells payloads apart. One in a section has the same in every process; any other takes `fresh()` when first asked.
+  [[nodiscard]] uint64_t id(uint64_t (*fresh)()) {
+    if (uint64_t none = 0; id_ == 0) id_.compare_exchange_strong(none, fresh());
+    return id_;
+  }
+  // Whether others may wait for it without this driver.
+  [[nodiscard]] virtual bool foreign() const { return false; }
+
   [[nodiscard]] virtual uint64_t value() = 0;
   // Needs writable(). False if the signal could not be given.
   [[nodiscard]] virtual bool signal(const SignalValue& value) noexcept = 0;
@@ -104,6 +112,7 @@ public:
 protected:
   Payload(Rule rule, bool shared, bool writable) : rule_(rule), shared_(shared), writable_(writable) {}
 
+  void setId(uint64_t id) { id_ = id; }
   // How often the value has gone back, where the payload keeps count.
   [[nodiscard]] virtual uint64_t rewinds() noexcept { return 0; }
 
@@ -113,6 +122,7 @@ private:
   bool writable_;
   std::atomic<bool> warned_{false};
   SpinHistory spinHistory_;
+  std::atomic<uint64_t> id_{0};
   std::atomic<uint64_t> reviewed_{0};
   std::atomic<size_t> lastNews_{0};
 };

@@ -21,6 +21,7 @@ public:
     if (const uint64_t now = fence_->GetCompletedValue(); now != kLast || !removed()) lastReal_ = now;
   }
 
+  [[nodiscard]] bool foreign() const override { return true; }
   [[nodiscard]] uint64_t value() override {
     const uint64_t value = fence_->GetCompletedValue();
     if (value != kLast) {

@@ -59,7 +59,9 @@ class SharedPayload final : ShareOwner, public SharedCounter {
 public:
   SharedPayload(std::unique_ptr<Share> opened, const Party& party, Rule rule)
       : ShareOwner{std::move(opened)},
-        SharedCounter(share->page(), *party.host, party.firstQueue, rule, share->writable()) {}
+        SharedCounter(share->page(), *party.host, party.firstQueue, rule, share->writable()) {
+    setId(share->identity().id);
+  }
 
   // A binary semaphore that was made for an opaque type too is an ordinary one wherever no value is given.
   [[nodiscard]] bool countsWaits() const override {

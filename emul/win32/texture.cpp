@@ -33,7 +33,9 @@ class TextureMutex final : TextureOwner, public KeyedMutex {
 public:
   TextureMutex(const Party& party, std::shared_ptr<Share> share)
       : TextureOwner{std::move(share)},
-        KeyedMutex(texture->page(), *party.host, party.firstQueue, texture->writable()) {}
+        KeyedMutex(texture->page(), *party.host, party.firstQueue, texture->writable()) {
+    setId(texture->identity().id);
+  }
   TextureMutex(const TextureMutex&) = delete;
   TextureMutex(TextureMutex&&) = delete;
   TextureMutex& operator=(const TextureMutex&) = delete;

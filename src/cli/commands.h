@@ -25,6 +25,8 @@ struct RunOptions {
   bool allowOtherDrivers = false;
   bool openGl = false;
   bool direct3d11 = false;
+  std::string shake; // A seed, "on" for any, or empty.
+  std::filesystem::path trace;
 };
 int run(const RunOptions& options);
 // For lavasync-wine, as Wine has no exit code for a missing program.

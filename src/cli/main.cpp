@@ -52,6 +52,10 @@ int dispatch(std::span<wchar_t*> arguments) {
   runner->add_flag("--gl", running.openGl, "Run its OpenGL on this driver too");
   runner->add_flag("--d3d11", running.direct3d11,
                    "Run its Direct3D 11 on DXVK, with shared textures and keyed mutexes");
+  runner->add_flag("--shake{on}", running.shake, "Hold back work that nobody waits for; --shake=SEED repeats a run")
+      ->check(CLI::IsMember({"on"}) | CLI::TypeValidator<uint64_t>("SEED"));
+  runner->add_option_function<std::string>("--trace", pathInto(running.trace), "Write a trace that Perfetto opens")
+      ->type_name("FILE");
   runner->footer("After the options, and -- if you like, come the program and its arguments.")->callback([&] {
     code = run(running);
   });

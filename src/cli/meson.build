@@ -33,9 +33,14 @@ cli = static_library(
   'launch/user_environment.cpp',
   'launch/wine_settings.cpp',
   'machine.cpp',
+  'trace/chrome.cpp',
+  'trace/recording.cpp',
+  'trace/signals.cpp',
+  'trace/story.cpp',
   spirv.process('demo/lava.frag'),
   implicit_include_directories: false,
   dependencies: cli_dependencies,
+  link_with: trace,
   override_options: strict,
 )
 

@@ -30,6 +30,14 @@ public:
     signals_.push_back({std::move(payload), value});
   }
 
+  // For the shaker and the tracer, and left alone without them.
+  struct Notes {
+    Nanoseconds submitted{0};
+    Nanoseconds hold{0};
+    std::string words;
+  };
+  Notes notes;
+
   // The rest are called in this order. Those that change what blocked() and promiseOf() read need the queue's lock.
   // Claims the binary waits and promises the signals.
   void commit(QueueNumber queue, uint64_t serial) noexcept;
@@ -55,6 +63,11 @@ public:
   // After beginWaits(), even while another thread is in the wait.
   [[nodiscard]] bool blocked() const noexcept;
   [[nodiscard]] std::optional<uint64_t> promiseOf(const Payload& payload) const noexcept;
+  // Calls `visit(payload, value)` for each keyed mutex that it releases and each signal.
+  template <typename Visit> void forEachSignal(const Visit& visit) const {
+    for (const MutexOperation& release : releases_) visit(*release.mutex, SignalValue(release.key));
+    for (const SignalOperation& signal : signals_) visit(*signal.payload, signal.value);
+  }
   [[nodiscard]] bool hasWaits() const { return !waits_.empty(); }
   [[nodiscard]] uint64_t serial() const { return serial_; }
   [[nodiscard]] const std::vector<VkCommandBuffer>& commands() const { return commands_; }

@@ -24,25 +24,29 @@ extern "C" {
   X(GetPhysicalDeviceQueueFamilyProperties2)
 
 #define LAVASYNC_DEVICE_ENTRY_POINTS(X)                                                                                \
-  X(AcquireNextImage2KHR) X(AllocateMemory) X(BindImageMemory2) X(CreateFence) X(CreateImage) X(CreateSemaphore)       \
+  X(AcquireNextImage2KHR) X(AllocateCommandBuffers) X(AllocateMemory) X(BeginCommandBuffer) X(BindImageMemory2)        \
+  X(CmdBeginDebugUtilsLabelEXT) X(CmdInsertDebugUtilsLabelEXT) X(CreateFence) X(CreateImage) X(CreateSemaphore)        \
   X(CreateSwapchainKHR) X(DestroyBuffer) X(DestroyBufferView) X(DestroyDevice) X(DestroyFence) X(DestroyImage)         \
   X(DestroyImageView) X(DestroyPipeline) X(DestroyQueryPool) X(DestroySampler) X(DestroySemaphore) X(DestroyShaderEXT) \
   X(FreeMemory) X(GetDeviceImageMemoryRequirements) X(GetDeviceProcAddr) X(GetFenceStatus) X(GetFenceWin32HandleKHR)   \
   X(GetImageMemoryRequirements2) X(GetMemoryWin32HandleKHR) X(GetMemoryWin32HandlePropertiesKHR)                       \
   X(GetQueryPoolResults) X(GetSemaphoreCounterValue) X(GetSemaphoreWin32HandleKHR) X(ImportFenceWin32HandleKHR)        \
-  X(ImportSemaphoreWin32HandleKHR) X(QueueBindSparse) X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) X(ResetFences)   \
+  X(ImportSemaphoreWin32HandleKHR) X(QueueBeginDebugUtilsLabelEXT) X(QueueBindSparse) X(QueueEndDebugUtilsLabelEXT)    \
+  X(QueueInsertDebugUtilsLabelEXT) X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) X(ResetFences)                      \
   X(SetDebugUtilsObjectNameEXT) X(SetEvent) X(SignalSemaphore) X(WaitForFences) X(WaitSemaphores)
 
 /* Mesa's own entry points that the driver calls, as mesa_<name>, and the prefix of each in Mesa. */
 #define LAVASYNC_MESA_ENTRY_POINTS(X)                                                                                  \
-  X(wsi, AcquireNextImage2KHR) X(lvp, AllocateMemory) X(lvp, BindImageMemory2) X(lvp, CreateDevice)                    \
-  X(lvp, CreateImage) X(wsi, CreateSwapchainKHR) X(lvp, DestroyBuffer) X(lvp, DestroyBufferView) X(lvp, DestroyDevice) \
-  X(lvp, DestroyImage) X(lvp, DestroyImageView) X(lvp, DestroyInstance) X(lvp, DestroyPipeline)                        \
+  X(wsi, AcquireNextImage2KHR) X(vk_common, AllocateCommandBuffers) X(lvp, AllocateMemory) X(lvp, BeginCommandBuffer)  \
+  X(lvp, BindImageMemory2) X(vk_common, CmdBeginDebugUtilsLabelEXT) X(vk_common, CmdInsertDebugUtilsLabelEXT)          \
+  X(lvp, CreateDevice) X(lvp, CreateImage) X(wsi, CreateSwapchainKHR) X(lvp, DestroyBuffer) X(lvp, DestroyBufferView)  \
+  X(lvp, DestroyDevice) X(lvp, DestroyImage) X(lvp, DestroyImageView) X(lvp, DestroyInstance) X(lvp, DestroyPipeline)  \
   X(lvp, DestroyQueryPool) X(lvp, DestroySampler) X(lvp, DestroyShaderEXT) X(lvp, FreeMemory)                          \
   X(lvp, GetDeviceImageMemoryRequirements) X(vk_common, GetDeviceProcAddr) X(lvp, GetImageMemoryRequirements2)         \
   X(lvp, GetPhysicalDeviceExternalBufferProperties) X(lvp, GetPhysicalDeviceImageFormatProperties2)                    \
-  X(lvp, GetPhysicalDeviceQueueFamilyProperties2) X(lvp, GetQueryPoolResults) X(vk_common, SetDebugUtilsObjectNameEXT) \
-  X(lvp, SetEvent)
+  X(lvp, GetPhysicalDeviceQueueFamilyProperties2) X(lvp, GetQueryPoolResults)                                          \
+  X(vk_common, QueueBeginDebugUtilsLabelEXT) X(vk_common, QueueEndDebugUtilsLabelEXT)                                  \
+  X(vk_common, QueueInsertDebugUtilsLabelEXT) X(vk_common, SetDebugUtilsObjectNameEXT) X(lvp, SetEvent)
 // clang-format on
 
 #define LAVASYNC_DECLARE_OURS(name) __typeof__(*(PFN_vk##name)0) lavasync_##name;
@@ -66,8 +70,8 @@ void lavasync_keep_code(const uint8_t* key, const void* code, size_t size);
 /* Hides lavapipe's own queue from the program, and lets mesa_report speak of the device. Returns the instance's
  * engine name, or null. */
 const char* mesa_device_adopt(VkDevice device);
-/* Where a device keeps the driver's state. */
-void** mesa_device_state(VkDevice device);
+/* Where a device keeps the driver's state. `object` is the device, or one of its queues or command buffers. */
+void** mesa_device_state(void* object);
 
 /* A queue that vkGetDeviceQueue, labels and presents work on. Null on failure. */
 VkQueue mesa_queue_create(VkDevice device, const VkDeviceQueueCreateInfo* family, uint32_t index, void* state);

@@ -23,6 +23,12 @@ Device::Device(VkDevice handle, std::span<const VkDeviceQueueCreateInfo> familie
              .warn = [this](const std::string& message) { logWarning(message); }} {
   for (const std::string& complaint : settings_.complaints) logWarning(complaint);
   if (servesDxvk_) answerDxvk();
+  if (settings_.shakeSeed != 0) shaker_ = std::make_unique<Shaker>(settings_.shakeSeed, *party_.host);
+  try {
+    tracer_ = Tracer::join();
+  } catch (const Failure& failure) {
+    printLine("warning", (std::string("this process is left out of the trace: ") + failure.what()).c_str());
+  }
   std::array<uint32_t, kQueuesInFamily.size()> made{};
   for (const VkDeviceQueueCreateInfo& asked : families) {
     const uint32_t family = asked.queueFamilyIndex;
@@ -68,6 +74,7 @@ void Device::lose(const char* reason) noexcept {
   if (lossReported_.exchange(true)) return;
   // The message goes out first: a program may exit as soon as any of its threads sees the loss.
   print("device lost", reason);
+  if (tracer_) tracer_->remark(trace::Act::Loss, reason);
   mesa_device_set_lost(handle_, reason);
   lost_ = true;
   for (Queue& queue : queues_) queue.wake();

@@ -5,6 +5,8 @@
 #include "driver/bridge.h"
 #include "driver/queue.h"
 #include "driver/settings.h"
+#include "driver/shaker.h"
+#include "driver/tracer.h"
 #include "win32/texture.h"
 
 #include <unordered_map>
@@ -15,13 +17,21 @@ class Device {
 public:
   // Throws Failure.
   Device(VkDevice handle, std::span<const VkDeviceQueueCreateInfo> families, const char* engine);
-  static Device& from(VkDevice handle) { return *static_cast<Device*>(*mesa_device_state(handle)); }
+  // From a VkDevice, or one of its queues or command buffers.
+  static Device& from(void* handle) { return *static_cast<Device*>(*mesa_device_state(handle)); }
 
   [[nodiscard]] VkDevice handle() const { return handle_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const Party& party() const { return party_; }
   // Whether the images that it exports are Direct3D 11 textures.
   [[nodiscard]] bool servesDxvk() const { return servesDxvk_; }
+  // Each is null unless it is switched on.
+  [[nodiscard]] Tracer* tracer() const { return tracer_.get(); }
+  [[nodiscard]] const Shaker* shaker() const { return shaker_.get(); }
+  [[nodiscard]] bool observed() const { return tracer_ || shaker_; }
+  void noteImport() noexcept {
+    if (shaker_) shaker_->noteImport();
+  }
   // Those that the program asked for.
   [[nodiscard]] std::list<Queue>& queues() { return queues_; }
   // Held by whoever uses lavapipe's one context.
@@ -66,6 +76,8 @@ private:
   Settings settings_ = Settings::fromEnvironment();
   bool servesDxvk_;
   Party party_;
+  std::unique_ptr<Tracer> tracer_;
+  std::unique_ptr<Shaker> shaker_;
   SharedMemory sharedMemory_;
   std::atomic<bool> lossReported_{false};
   std::atomic<bool> lost_{false};

@@ -25,8 +25,8 @@ void lavasync_DestroyFence(VkDevice handle, VkFence fence, const VkAllocationCal
 }
 
 VkResult lavasync_GetFenceWin32HandleKHR(VkDevice handle, const VkFenceGetWin32HandleInfoKHR* info, HANDLE* exported) {
-  const auto body = [&](Device& /*device*/) {
-    *exported = SyncObject::from(info->fence).current()->exportAs(handleType(&HandleTypeRow::fence, info->handleType));
+  const auto body = [&](const Device& device) {
+    *exported = SyncObject::from(info->fence).exportAs(device, handleType(&HandleTypeRow::fence, info->handleType));
     return VK_SUCCESS;
   };
   return guarded(handle, "vkGetFenceWin32HandleKHR", body, VK_ERROR_TOO_MANY_OBJECTS);

@@ -22,6 +22,7 @@ VkResult VKAPI_CALL acquireOnHost(VkDevice handle, VkDeviceMemory memory, uint64
       throw Failure(Cause::BadRequest, "the keyed mutex of " + mutex->title() + " is held already");
     Target target = mutex->aim(key);
     const Wait wait{{&target, 1}};
+    const NotedWait noted(device, kWho, wait, milliseconds == 0);
     if (poll(wait)) return VK_SUCCESS;
     if (mutex->abandoned()) refuseAbandoned(device, *mutex, mutex->outlook(target).reason);
     const VkResult result =
@@ -39,6 +40,7 @@ VkResult VKAPI_CALL releaseOnHost(VkDevice handle, VkDeviceMemory memory, uint64
       mutex->abandon();
       return device.quiesce();
     }
+    if (device.tracer() != nullptr && mutex->heldHere()) device.tracer()->signal(*mutex, key);
     if (!mutex->signal(key)) throw Failure(Cause::BadRequest, "the keyed mutex of " + mutex->title() + " is not held");
     return VK_SUCCESS;
   });

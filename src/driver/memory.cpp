@@ -64,6 +64,20 @@ std::unique_ptr<Share> exportMemory(Device& device, const VkMemoryAllocateInfo& 
   return share;
 }
 
+void traceAllocation(const Tracer& tracer, const Share& share, const VkImportMemoryWin32HandleInfoKHR* import,
+                     const std::wstring& name) {
+  constexpr VkFlags kByNumber =
+      VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT | VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_KMT_BIT;
+  const uint64_t id = share.identity().id;
+  if (import != nullptr) {
+    tracer.sharing(trace::Act::Import, id,
+                   (import->handleType & kByNumber) != 0 ? HandleType::Kmt : HandleType::Opaque);
+  } else if (!name.empty()) {
+    tracer.journal().name(id, narrow(name));
+    tracer.sharing(trace::Act::Export, id, HandleType::Opaque);
+  }
+}
+
 VkResult allocate(Device& device, const VkMemoryAllocateInfo& info, const VkAllocationCallbacks* allocator,
                   VkDeviceMemory* memory) {
   const auto* import =
@@ -85,6 +99,10 @@ VkResult allocate(Device& device, const VkMemoryAllocateInfo& info, const VkAllo
     device.logWarning("vkAllocateMemory: the import has no write access, so a page that is written here stops "
                       "being shared");
   }
+
+  if (importing) device.noteImport();
+  if (const Tracer* tracer = device.tracer())
+    traceAllocation(*tracer, *share, importing ? import : nullptr, options.name);
 
   const bool texture = share->identity().kind == Kind::Texture && device.settings().dxvk;
   const std::shared_ptr<KeyedMutex> mutex = texture ? makeKeyedMutex(device.party(), share) : nullptr;
@@ -136,7 +154,9 @@ VkResult lavasync_GetMemoryWin32HandleKHR(VkDevice handle, const VkMemoryGetWin3
     if (found == shared.shares.end()) {
       throw Failure(Cause::BadHandle, nameOf(type) + " was not requested when the memory was allocated");
     }
-    *exported = found->second.share->exportAs(type);
+    const Share& share = *found->second.share;
+    *exported = share.exportAs(type);
+    if (const Tracer* tracer = device.tracer()) tracer->sharing(trace::Act::Export, share.identity().id, type);
     return VK_SUCCESS;
   };
   return guarded(handle, "vkGetMemoryWin32HandleKHR", body, VK_ERROR_TOO_MANY_OBJECTS);

@@ -21,18 +21,22 @@ LAVASYNC_HOT bool isBrief(const Batch& batch) {
   });
 }
 
+int serve(void* state) {
+  static_cast<QueueState*>(state)->serve();
+  return 0;
+}
+
 } // namespace
 
 Queue::Queue(Device& device, const VkDeviceQueueCreateInfo& family, uint32_t index)
     : device_(device), number_(numberOf({family.queueFamilyIndex, index})),
       name_(nameOfQueue(device.party().firstQueue + number_)),
       handle_(mesa_queue_create(device.handle(), &family, index, this)), lease_(*device.party().host),
-      progress_(makeUnsharedPayload(Use::TimelineSemaphore, 0)), thread_(mesa_thread_start(
-                                                                     [](void* state) {
-                                                                       static_cast<QueueState*>(state)->serve();
-                                                                       return 0;
-                                                                     },
-                                                                     &state_)) {
+      progress_(makeUnsharedPayload(Use::TimelineSemaphore, 0)),
+      notes_(device.observed() ? std::make_unique<QueueNotes>(device.tracer(), device.shaker(), handle_.get(), number_,
+                                                              name_, *progress_)
+                               : nullptr),
+      thread_(mesa_thread_start(serve, &state_)) {
   if (handle_ && thread_ != nullptr) return;
   static_cast<void>(stop());
   throw Failure(Cause::Exhausted, "there is no memory or no thread for " + name_);
@@ -57,7 +61,10 @@ LAVASYNC_HOT void Queue::submit(Batches& batches) noexcept {
   const size_t count = batches.size();
   if (count == 0) return;
   uint64_t serial = submitted_;
-  for (Batch& batch : batches) batch.commit(number_, ++serial);
+  for (Batch& batch : batches) {
+    batch.commit(number_, ++serial);
+    if (notes_) notes_->submitted(batch);
+  }
   submitted_.store(serial, std::memory_order_release);
   {
     const std::lock_guard guard(lock_);
@@ -65,6 +72,8 @@ LAVASYNC_HOT void Queue::submit(Batches& batches) noexcept {
     pending_.front().beginWaits();
     if (spares_.size() < kMostSpares) spares_.splice(spares_.begin(), finished_);
   }
+  // A batch that is being held back may now stand before one that is awaited.
+  if (device_.shaker() != nullptr && state_.phase() == QueueState::Phase::Working && awaited()) wake();
   state_.submit(count);
 }
 
@@ -76,17 +85,20 @@ LAVASYNC_HOT Batch& Queue::next() noexcept {
 LAVASYNC_HOT bool Queue::runNextIfReady() noexcept {
   Batch& batch = next();
   if (!isBrief(batch)) return false;
+  if (notes_ && (batch.nextAcquire() != nullptr || (batch.notes.hold != Nanoseconds(0) && !awaited()))) return false;
   const Wait wait = batch.wait(device_.party().firstQueue);
   const auto met = [&] { return poll(wait) && batch.acquireWithoutWaiting(); };
   // Long enough for a peer whose own thread runs its batch, or two submitters would never get in step.
   if (!met() && !pauseUntil(pausingInSubmit_, met, 4 * kPauses)) return false;
-  if (!batch.commands().empty()) {
-    // A thread that was killed at exit may have left lavapipe's own lock held.
-    if (processIsExiting()) return false;
-    const std::unique_lock turn(device_.context(), std::try_to_lock);
-    if (!turn) return false;
+  std::unique_lock turn(device_.context(), std::defer_lock);
+  // A thread that was killed at exit may have left lavapipe's own lock held.
+  if (!batch.commands().empty() && (processIsExiting() || !turn.try_lock())) return false;
+  if (notes_) static_cast<void>(awaitSemaphores(batch)); // They are met; this tells the trace.
+  if (turn) {
     const std::lock_guard guard(executing_);
+    if (notes_) notes_->beginCommands(batch);
     for (VkCommandBuffer commands : batch.commands()) execute(commands);
+    turn.unlock();
   }
   retire(batch, true);
   return true;
@@ -96,19 +108,40 @@ LAVASYNC_HOT void Queue::execute(VkCommandBuffer commands) noexcept {
   if (!device_.beingLost()) mesa_execute(device_.handle(), commands, this);
 }
 
+LAVASYNC_HOT bool Queue::awaitSemaphores(Batch& batch) noexcept {
+  const Wait wait = batch.wait(device_.party().firstQueue);
+  const NotedWait noted(device_, "a batch", wait, false, track());
+  if (poll(wait)) return true;
+  lease_.parker().beginWait();
+  const bool met = blockOnQueue(*this, wait, lease_.parker());
+  if (notes_) notes_->unblocked();
+  return met;
+}
+
+bool Queue::awaited() noexcept {
+  const Shaker& shaker = *device_.shaker();
+  bool found = shaker.awaited(*progress_);
+  const std::lock_guard guard(lock_);
+  for (auto batch = pending_.begin(); !found && batch != pending_.end(); ++batch) {
+    batch->forEachSignal([&](Payload& payload, SignalValue /*value*/) { found = found || shaker.awaited(payload); });
+  }
+  return found;
+}
+
 LAVASYNC_HOT void Queue::runNext() noexcept {
   Batch& batch = next();
-  const Wait wait = batch.wait(device_.party().firstQueue);
-  lease_.parker().beginWait();
-  const bool met = !device_.beingLost() && (poll(wait) || blockOnQueue(*this, wait, lease_.parker())) &&
-                   acquireOnQueue(*this, batch, lease_.parker());
+  const bool acquires = batch.nextAcquire() != nullptr;
+  const bool met = !device_.beingLost() && awaitSemaphores(batch) && acquireOnQueue(*this, batch, lease_.parker());
+  if (notes_ && acquires) notes_->unblocked();
   if (!met && stopping()) device_.lose(kDestroyedEarly);
   if (met && !batch.commands().empty()) {
     {
       const std::lock_guard guard(lock_);
       batch.endWaits(true);
     }
+    if (notes_) notes_->holdBack(batch, lease_.parker(), [this] { return device_.beingLost() || awaited(); });
     const std::lock_guard guard(executing_);
+    if (notes_) notes_->beginCommands(batch);
     for (VkCommandBuffer commands : batch.commands()) {
       const std::lock_guard turn(device_.context());
       execute(commands);
@@ -127,6 +160,7 @@ LAVASYNC_HOT void Queue::retire(Batch& batch, bool waitsMet) noexcept {
   }
   // A loss cuts vkCmdWaitEvents short, so what ran during one does not count.
   const bool ran = waitsMet && !device_.beingLost();
+  if (notes_) notes_->finished(batch, ran);
   if (!batch.releaseMutexes(ran)) device_.logError("vkQueueSubmit", "a batch releases a keyed mutex that is not held");
   if (ran) ran_.store(batch.serial(), std::memory_order_release);
   if (batch.giveSignals(ran)) {

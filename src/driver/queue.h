@@ -4,7 +4,7 @@
 // holds nothing meanwhile, so it never holds up another. Command buffers take turns on lavapipe's one context.
 #pragma once
 
-#include "driver/batch.h"
+#include "driver/queue_notes.h"
 #include "protocol/queue_state.h"
 #include "win32/host.h"
 
@@ -24,6 +24,11 @@ public:
   [[nodiscard]] Device& device() const { return device_; }
   [[nodiscard]] QueueNumber number() const { return number_; }
   [[nodiscard]] const std::string& name() const { return name_; }
+
+  [[nodiscard]] uint32_t track() const { return notes_ ? notes_->track() : 0; }
+  void nameInTrace(const std::string& name) const {
+    if (notes_) notes_->rename(name.empty() ? name_ : name);
+  }
 
   // Empty batches to reuse; the caller may add more. Vulkan lets only one thread submit at a time.
   [[nodiscard]] Batches& spares() { return spares_; }
@@ -61,6 +66,9 @@ private:
   void sleep() noexcept override;
 
   [[nodiscard]] Batch& next() noexcept;
+  [[nodiscard]] bool awaitSemaphores(Batch& batch) noexcept;
+  // Shaken: whether a wait depends on any batch here.
+  [[nodiscard]] bool awaited() noexcept;
   void execute(VkCommandBuffer commands) noexcept;
   void retire(Batch& batch, bool waitsMet) noexcept;
 
@@ -70,6 +78,7 @@ private:
   std::unique_ptr<std::remove_pointer_t<VkQueue>, Releaser<mesa_queue_destroy>> handle_;
   Host::Lease lease_;
   std::shared_ptr<Payload> progress_;
+  std::unique_ptr<QueueNotes> notes_; // Null unless the device is shaken or traced.
   SpinHistory lingering_;
   Backoff pausingInSubmit_;
   Batches spares_;

@@ -41,9 +41,9 @@ void lavasync_DestroySemaphore(VkDevice handle, VkSemaphore semaphore, const VkA
 
 VkResult lavasync_GetSemaphoreWin32HandleKHR(VkDevice handle, const VkSemaphoreGetWin32HandleInfoKHR* info,
                                              HANDLE* exported) {
-  const auto body = [&](Device& /*device*/) {
+  const auto body = [&](const Device& device) {
     const HandleType type = handleType(&HandleTypeRow::semaphore, info->handleType);
-    *exported = SyncObject::from(info->semaphore).current()->exportAs(type);
+    *exported = SyncObject::from(info->semaphore).exportAs(device, type);
     return VK_SUCCESS;
   };
   return guarded(handle, "vkGetSemaphoreWin32HandleKHR", body, VK_ERROR_TOO_MANY_OBJECTS);
@@ -62,6 +62,7 @@ VkResult lavasync_GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphor
   return guarded(handle, "vkGetSemaphoreCounterValue", [&](Device& device) {
     const std::shared_ptr<Payload> payload = counterOf(semaphore);
     *value = payload->value();
+    if (const Shaker* shaker = device.shaker()) shaker->look(*payload);
     // A removed Direct3D device's fences read as this, which a program that polls would take for "all done".
     if (*value == UINT64_MAX && payload->rule() == Rule::D3d12) {
       const Target target = payload->aim(*value);
@@ -75,9 +76,10 @@ VkResult lavasync_GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphor
 }
 
 LAVASYNC_HOT VkResult lavasync_SignalSemaphore(VkDevice handle, const VkSemaphoreSignalInfo* info) {
-  return guarded(handle, "vkSignalSemaphore", [&](Device& /*device*/) {
+  return guarded(handle, "vkSignalSemaphore", [&](const Device& device) {
     const std::shared_ptr<Payload> payload = counterOf(info->semaphore);
     requireWritable(*payload);
+    if (const Tracer* tracer = device.tracer()) tracer->signal(*payload, info->value);
     if (!payload->signal(info->value)) throw Failure(Cause::Unavailable, payload->title() + " refused the signal");
     return VK_SUCCESS;
   });

@@ -1,7 +1,7 @@
 #include "driver/settings.h"
 
 #include "base/text.h"
-#include "base/windows_api.h"
+#include "win32/parker.h"
 
 #include <algorithm>
 #include <charconv>
@@ -73,6 +73,21 @@ void readDirect3d11(Settings& settings) {
   settings.dxvk = saysOn(text) || (!saysOff(text) && chooses(settings, kName, "dxvk", "off"));
 }
 
+void readShake(Settings& settings) {
+  constexpr const char* kName = "LAVASYNC_SHAKE";
+  const std::string text = variable(kName);
+  const char* end = text.data() + text.size();
+  uint64_t seed = 0;
+  if (const auto read = std::from_chars(text.data(), end, seed); read.ptr == end && read.ec == std::errc()) {
+    settings.shakeSeed = seed;
+  } else if (saysOn(text)) {
+    static const uint64_t kOfThisProcess = 1 + (randomNumber() >> 40U);
+    settings.shakeSeed = kOfThisProcess;
+  } else if (!text.empty() && !saysOff(text)) {
+    complain(settings, kName, text, "a whole number to be the seed, or on, or off");
+  }
+}
+
 void readShaderCache(Settings& settings) {
   const std::string folder = variable("LAVASYNC_SHADER_CACHE");
   settings.cachesShaders = folder.empty() ? !saysOn(variable("MESA_SHADER_CACHE_DISABLE")) : !saysOff(folder);
@@ -99,6 +114,7 @@ Settings Settings::fromEnvironment() {
   settings.nativeD3d12 = chooses(settings, "LAVASYNC_D3D12", "native", "section");
   settings.waitForDeadPeers = chooses(settings, "LAVASYNC_DEAD_PEER", "wait", "lose");
   readDirect3d11(settings);
+  readShake(settings);
   readShaderCache(settings);
 
   // Whoever sets a hang timeout wants to read why it fired, and whoever mistypes a setting wants to be told.

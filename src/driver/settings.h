@@ -13,6 +13,7 @@ struct Settings {
   bool nativeD3d12 = false;
   bool dxvk = false; // Direct3D 11 textures and keyed mutexes are on.
   bool waitForDeadPeers = false;
+  uint64_t shakeSeed = 0; // 0 is off.
   // kForever switches each off.
   Nanoseconds hangReport = std::chrono::seconds(10);
   Nanoseconds hangTimeout = kForever;

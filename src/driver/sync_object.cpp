@@ -1,6 +1,5 @@
 #include "driver/sync_object.h"
 
-#include "driver/errors.h"
 #include "win32/d3d12_fence.h"
 
 #include <mutex>
@@ -17,6 +16,15 @@ std::shared_ptr<Payload> makePayload(Device& device, Use use, uint64_t initialVa
   return makeSharedPayload(device.party(), use, initialValue, options);
 }
 
+// An export by name needs no further call.
+void traceCreation(const Tracer& tracer, Payload& payload, uint64_t initialValue, const ExportOptions& options) {
+  if (initialValue != 0) tracer.signal(payload, initialValue);
+  if (options.handleTypes == 0 || options.name.empty()) return;
+  tracer.journal().name(idOf(payload), narrow(options.name));
+  const bool d3d12 = options.handleTypes == bit(HandleType::D3d12);
+  tracer.sharing(trace::Act::Export, payload, d3d12 ? HandleType::D3d12 : HandleType::Opaque);
+}
+
 } // namespace
 
 void* SyncObject::create(Device& device, const VkAllocationCallbacks* allocator, Use use, uint64_t initialValue,
@@ -25,6 +33,7 @@ void* SyncObject::create(Device& device, const VkAllocationCallbacks* allocator,
   const VkObjectType type = use == Use::Fence ? VK_OBJECT_TYPE_FENCE : VK_OBJECT_TYPE_SEMAPHORE;
   void* handle = mesa_object_create(device.handle(), allocator, type, sizeof(SyncObject));
   if (handle == nullptr) throw Failure(Cause::Exhausted, "the allocator has no memory for the object");
+  if (const Tracer* tracer = device.tracer()) traceCreation(*tracer, *payload, initialValue, options);
   std::construct_at(&from(handle), use, std::move(payload));
   return handle;
 }
@@ -52,15 +61,29 @@ void SyncObject::setTemporary(std::shared_ptr<Payload> payload) noexcept {
 
 void SyncObject::import(Device& device, const ImportSource& source, bool temporarily) {
   std::shared_ptr<Payload> payload = importPayload(device.party(), use_, source, temporarily);
-  if (!debugName_.empty()) payload->setDebugName(debugName_.c_str());
+  if (!debugName_.empty()) giveName(device, *payload);
+  device.noteImport();
+  if (const Tracer* tracer = device.tracer()) tracer->sharing(trace::Act::Import, *payload, source.type);
   device.settle(); // As in destroy(), for the payload that is replaced.
   if (!temporarily) permanent_ = std::exchange(payload, nullptr);
   setTemporary(std::move(payload));
 }
 
-void SyncObject::setDebugName(const char* name) {
+void* SyncObject::exportAs(const Device& device, HandleType type) const {
+  const std::shared_ptr<Payload> payload = current();
+  void* handle = payload->exportAs(type);
+  if (const Tracer* tracer = device.tracer()) tracer->sharing(trace::Act::Export, *payload, type);
+  return handle;
+}
+
+void SyncObject::setDebugName(const Device& device, const char* name) {
   debugName_ = name != nullptr ? name : "";
-  current()->setDebugName(name);
+  giveName(device, *current());
+}
+
+void SyncObject::giveName(const Device& device, Payload& payload) const {
+  payload.setDebugName(debugName_.c_str());
+  if (const Tracer* tracer = device.tracer()) tracer->journal().name(idOf(payload), debugName_);
 }
 
 LAVASYNC_HOT void requireWritable(const Payload& payload) {
@@ -68,19 +91,3 @@ LAVASYNC_HOT void requireWritable(const Payload& payload) {
 }
 
 } // namespace lavasync
-
-using namespace lavasync;
-
-VkResult lavasync_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT* info) {
-  return guarded(handle, "vkSetDebugUtilsObjectNameEXT", [&](Device& device) {
-    if (info->objectType == VK_OBJECT_TYPE_SEMAPHORE || info->objectType == VK_OBJECT_TYPE_FENCE) {
-      SyncObject::from(info->objectHandle).setDebugName(info->pObjectName);
-    } else if (info->objectType == VK_OBJECT_TYPE_DEVICE_MEMORY) {
-      Device::SharedMemory& memory = device.sharedMemory();
-      const std::lock_guard guard(memory.lock);
-      const auto found = memory.shares.find(reinterpret_cast<VkDeviceMemory>(info->objectHandle));
-      if (found != memory.shares.end()) found->second.share->setDebugName(info->pObjectName);
-    }
-    return mesa_SetDebugUtilsObjectNameEXT(handle, info);
-  });
-}

@@ -27,13 +27,15 @@ public:
   // Null ends the temporary import.
   void setTemporary(std::shared_ptr<Payload> payload) noexcept;
 
-  // Both throw Failure, and then have changed nothing.
+  // These throw Failure, and then have changed nothing.
+  [[nodiscard]] void* exportAs(const Device& device, HandleType type) const;
   void import(Device& device, const ImportSource& source, bool temporarily);
   // Also given to the payloads that it imports later.
-  void setDebugName(const char* name);
+  void setDebugName(const Device& device, const char* name);
 
 private:
   [[nodiscard]] std::shared_ptr<Payload> currentUnderLock() const;
+  void giveName(const Device& device, Payload& payload) const;
 
   Use use_;
   std::atomic<bool> hasTemporary_{false};

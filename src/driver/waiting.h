@@ -1,7 +1,7 @@
 // How the host and the queue wait: spin if that has been paying, then sleep under the watchdog.
 #pragma once
 
-#include "driver/device.h"
+#include "driver/noted_wait.h"
 #include "protocol/wait.h"
 
 #include <array>
@@ -33,6 +33,7 @@ VkResult waitOnHost(Device& device, const char* who, uint32_t count, bool any, u
       targets[i] = one.payload->aim(one.value);
       owners[i] = std::move(one.payload);
     }
+    const NotedWait noted(device, who, wait, timeout == 0);
     return poll(wait) ? VK_SUCCESS : blockOnHost(device, who, wait, timeout);
   };
   constexpr size_t kFew = 4;

@@ -30,6 +30,7 @@ int main(int count, char** arguments) {
     measureHandOffs(bench);
     measureCalls(bench);
     measureThroughput(bench);
+    measureDebugging(bench);
     measureOpenGl(bench);
     measureKeyedMutex(bench);
     if (bench.wants("Scaling")) {

@@ -54,6 +54,8 @@ private:
 VkCommandBuffer smallCommands(Gpu& gpu);
 // One workgroup, which the submitter never runs itself.
 VkCommandBuffer smallDispatch(Gpu& gpu);
+// A fragment shader over 512 x 512 pixels.
+VkCommandBuffer renderedFrame(Gpu& gpu);
 void submitAndWaitOnNewFence(Gpu& gpu, const VkSubmitInfo& batch);
 
 // How often each contender has its turn. A machine's speed drifts by more than the margin of a close race.
@@ -79,6 +81,7 @@ void measureStarting(const Bench& bench);
 void measureHandOffs(Bench& bench);
 void measureCalls(Bench& bench);
 void measureThroughput(Bench& bench);
+void measureDebugging(Bench& bench);
 // The round trip that measureHandOffs() holds others against.
 Samples roundTripByEvents(Bench& bench);
 // Only under `lavasync run --d3d11`.

@@ -3,6 +3,7 @@ subdir('start')
 executable(
   'bench',
   'calls.cpp',
+  'debugging.cpp',
   'hand_offs.cpp',
   'keyed_mutex.cpp',
   'main.cpp',
@@ -17,5 +18,6 @@ executable(
     subproject('boost').get_variable('boost_dep'),
     subproject('cli11').get_variable('cli11_dep'),
   ],
+  link_with: trace,
   override_options: strict,
 )

@@ -61,6 +61,7 @@ Samples frames(Bench& bench, Gpu& gpu, bool compute, Company company) {
 
 } // namespace
 
+VkCommandBuffer renderedFrame(Gpu& gpu) { return rendering(gpu); }
 VkCommandBuffer smallDispatch(Gpu& gpu) { return computing(gpu, 1); }
 
 void measureThroughput(Bench& bench) {

@@ -86,6 +86,38 @@ setup_file() {
   [[ $output == *"offers no lavasync device"* ]]
 }
 
+@test "run --shake prints its seed, and gives every process the same" {
+  run -0 lavasync run --shake cmd /c "Z:${echo_exe//\//\\} 0" </dev/null
+  [[ $output =~ --shake=([0-9]+) && $output == *"shaking: LAVASYNC_SHAKE=${BASH_REMATCH[1]}"* ]]
+  run -0 lavasync run --shake=42 "$echo_exe" 0 </dev/null
+  [[ $output == *"shaking: LAVASYNC_SHAKE=42"* ]]
+  run -2 lavasync run --shake=soon "$echo_exe" 0
+}
+
+slices() { jq -r '.traceEvents[] | select(.ph == "X") | .name' "$1"; }
+
+@test "run --trace follows children, is whole after a hang timeout, and refuses a bad path first" {
+  cp "${echo_exe%/*}/stuck.exe" .
+  LAVASYNC_HANG_TIMEOUT=0.3 run -5 lavasync run --trace 'a träce.json' cmd /c stuck.exe
+  [[ $(slices 'a träce.json') == *"export never"*"not met: wait for never = 1"*"ended with exit code 5"* ]]
+  run -125 lavasync run --trace=no/such/folder.json stuck.exe ready
+  [[ $output == *"cannot write"* && ! -e ready ]]
+}
+
+@test "run --trace shows the wait that never ended, after Ctrl+C and when run itself is killed" {
+  cp "${echo_exe%/*}/stuck.exe" .
+  for signal in INT KILL; do
+    # A job in the background would ignore Ctrl+C.
+    env --default-signal=INT setsid wine "$folder/lavasync.exe" run "--trace=$PWD/$signal.json" stuck.exe 3>&- &
+    until slices "$signal.json" 2>/dev/null | grep -q NEVER; do sleep 0.2; done
+    pkill "-$signal" -f "lavasync.exe run --trace=$PWD/|^stuck.exe"
+    wait $! || true
+    [[ $(slices "$signal.json") == *"NEVER ENDED: wait for never = 1"* ]]
+  done
+  [[ $(slices INT.json) == *"ended with exit code"* ]]
+  lavasync run -- cmd /c exit
+}
+
 @test "one run that ends does not take the driver from another" {
   before=$(machine_state)
   mkfifo go

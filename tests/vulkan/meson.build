@@ -1,4 +1,5 @@
 topics = []
+subdir('debugging')
 subdir('lavapipe')
 subdir('leaks')
 subdir('presenting')

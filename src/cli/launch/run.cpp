@@ -3,6 +3,8 @@
 #include "cli/launch/companions.h"
 #include "cli/launch/program.h"
 #include "cli/launch/selection.h"
+#include "cli/trace/recording.h"
+#include "win32/parker.h"
 
 #include <iostream>
 
@@ -22,6 +24,15 @@ void confirmOrKill(const Companion& companion, const Handle& process) {
   }
 }
 
+// All of the program's processes get one seed.
+void selectShake(std::string seed) {
+  if (seed == "on") {
+    seed = std::to_string(1 + (randomNumber() >> 40U));
+    std::cerr << "lavasync: shaking; --shake=" << seed << " makes the same choices again\n";
+  }
+  SetEnvironmentVariableW(L"LAVASYNC_SHAKE", widen(seed).c_str());
+}
+
 } // namespace
 
 int lookFor(const std::string& program) {
@@ -33,7 +44,7 @@ int lookFor(const std::string& program) {
 int run(const RunOptions& options) {
   std::wstring line = commandLineFrom(options.program);
   if (line.empty()) {
-    std::cerr << "Usage: lavasync run [--allow-other-drivers] [--gl] [--d3d11] [--] PROGRAM [ARG...]\n";
+    std::cerr << "Usage: lavasync run [OPTION...] [--] PROGRAM [ARG...]\nRun with --help for the options.\n";
     return kUsage;
   }
   const Selection selection;
@@ -48,6 +59,9 @@ int run(const RunOptions& options) {
   std::optional<OpenGlSelection> openGl;
   if (options.openGl) openGl.emplace();
   if (options.direct3d11) selectDxvk();
+  if (!options.shake.empty()) selectShake(options.shake);
+  std::optional<Recording> recording;
+  if (!options.trace.empty()) recording.emplace(options.trace);
 
   // Ctrl+C is the program's to act on; this process must live to clean up.
   SetConsoleCtrlHandler([](DWORD /*event*/) -> BOOL { return TRUE; }, TRUE);
@@ -65,6 +79,11 @@ int run(const RunOptions& options) {
   if (openGl) confirmOrKill(kOpenGl, process);
   if (options.direct3d11) confirmOrKill(kDxvk, process);
   ResumeThread(thread.get());
+  if (recording) {
+    recording->follow(process.get());
+    const std::string summary = recording->save();
+    std::cerr << "lavasync: " << shown(options.trace) << " has " << summary << '\n';
+  }
   WaitForSingleObject(process.get(), INFINITE);
   if (openGl && !openGl->wasUsed()) {
     std::cerr << "lavasync: warning: nothing used lavasync's OpenGL. If the program drew with OpenGL, it is a 32-bit "

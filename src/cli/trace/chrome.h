@@ -1,0 +1,10 @@
+// The Chrome trace event format, which Perfetto and chrome://tracing open.
+#pragma once
+
+#include "cli/trace/story.h"
+
+namespace lavasync::cli {
+
+std::string inChromeFormat(const Story& story);
+
+} // namespace lavasync::cli

@@ -1,0 +1,1 @@
+topics += files('shake_test.cpp', 'trace_test.cpp')
