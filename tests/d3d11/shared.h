@@ -24,7 +24,7 @@ inline VkImageCreateInfo plainImage(VkFormat format = VK_FORMAT_R8G8B8A8_UNORM) 
 inline std::vector<uint32_t> noise(size_t words, uint32_t seed) {
   std::vector<uint32_t> made(words);
   std::ranges::generate(made,
-                        [random = std::mt19937(seed)]() mutable { return (random() & 0x2fffffffU) | 0x10000000U; });
+                        [random = std::mt19937(seed)]() mutable { return (random() & 0x2effffffU) | 0x10000000U; });
   return made;
 }
 
