@@ -7,7 +7,7 @@ work=$prefix.work
 
 # The build keeps its own copy of the recipe, so that any clone can resume it.
 mkdir -p "$work"
-cp -n "$(dirname "$0")"/{precompile.cmake,precompiled.h,support.h} "$work/"
+cp -n "$(dirname "$0")"/{passes.cpp,precompile.cmake,precompiled.h,prune.cmake,support.h} "$work/"
 
 # GCC's libstdc++ uses emulated TLS; without the same here, std::__once_call stays undefined.
 flags="-femulated-tls -ffunction-sections -fdata-sections -ffile-prefix-map=$source=. -ffile-prefix-map=$work=. -w"

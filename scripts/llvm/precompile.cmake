@@ -17,6 +17,7 @@ endfunction()
 
 function(lavasync_precompile)
   file(CONFIGURE OUTPUT "${CMAKE_BINARY_DIR}/precompiled.cpp" CONTENT "")
+  include("${LAVASYNC_RECIPE}/prune.cmake")
   lavasync_group(precompiled precompiled.h ""
     Analysis AsmPrinter CodeGen Core Coroutines InstCombine Passes ScalarOpts SelectionDAG TransformUtils X86CodeGen)
   lavasync_group(precompiled_cold precompiled.h -O0
