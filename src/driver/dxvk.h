@@ -2,13 +2,11 @@
 // the texture's section, and answer in that device's place.
 #pragma once
 
-#include <string_view>
-
 namespace lavasync {
 
 // Proton's wine_vkAcquireKeyedMutex and wine_vkReleaseKeyedMutex, as DXVK asks for them after answerDxvk().
-constexpr std::string_view kAcquireForDxvk = "vkLS_vkAcquireKeyedMutex";
-constexpr std::string_view kReleaseForDxvk = "vkLS_vkReleaseKeyedMutex";
+constexpr const char* kAcquireForDxvk = "vkLS_vkAcquireKeyedMutex";
+constexpr const char* kReleaseForDxvk = "vkLS_vkReleaseKeyedMutex";
 
 // Changes two imports and two names in every loaded d3d11.dll that is DXVK's, for good, and in no other module.
 // Throws Failure.

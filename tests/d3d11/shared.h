@@ -40,7 +40,7 @@ struct Opened {
     return make(peer, d3d11::describe(DXGI_FORMAT_R8G8B8A8_UNORM, kSize, sharing));
   }
   // `call(texture)`, in that process.
-  template <typename Call> auto run(const Call& call) const {
+  template <typename Call> auto run(const Call& call) const { // NOLINT(modernize-use-nodiscard): it may be void.
     return peer.run([call, mine = texture] { return call(mine); });
   }
   template <typename Call> void start(const Call& call) const {

@@ -44,7 +44,7 @@ devices() { wine "$folder/lavasync.exe" check --device none 2>&1 | grep -c 'llvm
   close_registry
   before=$(machine_state)
   run -0 user lavasync run "$folder/lavasync.exe" check --json
-  [[ $(jq -c '[.driver, .passed, .failed]' <<<"$output") == "[\"$folder/vulkan_lvp.dll\",37,0]" ]]
+  [[ $(jq -c '[.driver, .passed, .failed]' <<<"$output") == "[\"$folder/vulkan_lvp.dll\",41,0]" ]]
   run -125 user lavasync run "$folder/lavasync.exe" check --device none
   [[ $(grep -c 'llvmpipe.*lavasync' <<<"$output") == 1 ]]
   run -0 user lavasync demo
@@ -74,7 +74,7 @@ devices() { wine "$folder/lavasync.exe" check --device none 2>&1 | grep -c 'llvm
   run -7 service lavasync run "$echo_exe" 7 </dev/null
   [[ $output == *"medium integrity"*llvmpipe*lavasync* ]]
   run -0 service lavasync check
-  [[ $output == *"37 passed, 0 failed"* ]]
+  [[ $output == *"41 passed, 0 failed"* ]]
   diff <(echo "$before") <(machine_state)
 }
 

@@ -65,9 +65,9 @@ renderer() { grep -a '^"renderer"' "$WINEPREFIX/user.reg" || true; }
   cp "${echo_exe%/*}/keyed.exe" .
   run -0 launch --d3d11 keyed.exe
   cp "$folder"/d3d11/*.dll .
-  export WINEDLLOVERRIDES='d3d11,dxgi=n,b;winevulkan=d'
-  run -4 launch keyed.exe
-  LAVASYNC_D3D11=DXVK run -0 launch keyed.exe
+  own='d3d11,dxgi=n,b;winevulkan=d'
+  WINEDLLOVERRIDES=$own run -4 launch keyed.exe
+  WINEDLLOVERRIDES=$own LAVASYNC_D3D11=DXVK run -0 launch keyed.exe
 }
 
 @test "the action's script sets up a Linux runner, and refuses a damaged zip" {

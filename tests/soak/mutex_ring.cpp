@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "client/resources.h"
+#include "driver/dxvk.h"
 
 #include <algorithm>
 
@@ -14,12 +15,12 @@ VkImage smallImage(Gpu& gpu, VkFlags type) {
 
 VkResult acquireSync(Gpu& gpu, VkDeviceMemory memory, uint64_t key, uint32_t milliseconds) {
   using Function = VkResult(VKAPI_PTR*)(VkDevice, VkDeviceMemory, uint64_t, uint32_t);
-  return reinterpret_cast<Function>(gpu.function("wine_vkAcquireKeyedMutex"))(gpu.device, memory, key, milliseconds);
+  return reinterpret_cast<Function>(gpu.function(kAcquireForDxvk))(gpu.device, memory, key, milliseconds);
 }
 
 void releaseSync(Gpu& gpu, VkDeviceMemory memory, uint64_t key) {
   using Function = VkResult(VKAPI_PTR*)(VkDevice, VkDeviceMemory, uint64_t);
-  require(reinterpret_cast<Function>(gpu.function("wine_vkReleaseKeyedMutex"))(gpu.device, memory, key), "ReleaseSync");
+  require(reinterpret_cast<Function>(gpu.function(kReleaseForDxvk))(gpu.device, memory, key), "ReleaseSync");
 }
 
 } // namespace
@@ -47,7 +48,10 @@ void MutexRing::nudge() {
 
 void passKeys(const Seat& seat, Board& board, WakeAudit& audit, std::mt19937_64& random) {
   HANDLE texture = board.texture;
-  if (texture == board.abandoned) return Sleep(10);
+  if (texture == board.abandoned) {
+    Sleep(10);
+    return;
+  }
   Gpu gpu({.allQueues = true});
   VkDeviceMemory memory = back(gpu, smallImage(gpu, kTextureKmt), {.from = {kTextureKmt, texture}});
   volatile uint32_t& count = map(gpu, memory, 4)[0];

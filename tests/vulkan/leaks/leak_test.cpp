@@ -40,7 +40,8 @@ TEST(LeakMeasure, SeesOneOfAnythingInEachRound) {
       FlsAlloc(nullptr);
     }));
   });
-  EXPECT_TRUE(seen.starts_with("4 rounds left 4 handles; 4 views; 4 threads; 4 TLS indices; 4 FLS indices;")) << seen;
+  EXPECT_TRUE(seen.starts_with("16 rounds left 16 handles; 16 views; 16 threads; 16 TLS indices; 16 FLS indices;"))
+      << seen;
   EXPECT_EQ(ask(peer,
                 [] {
                   return Text(growthOver(1, [] {
@@ -48,7 +49,7 @@ TEST(LeakMeasure, SeesOneOfAnythingInEachRound) {
                     static_cast<void>(std::make_unique<char>().release());
                   }));
                 }),
-            "4 rounds left 16384 private bytes; 4 heap bytes; 4 heap blocks; 4 blocks of 1;");
+            "16 rounds left 65536 private bytes; 16 heap bytes; 16 heap blocks; 16 blocks of 1;");
 }
 
 void makeInstance(bool enumerating) {

@@ -122,7 +122,7 @@ std::string describe(const Usage& before, const Usage& after, std::bitset<Count>
 } // namespace
 
 std::string growthOver(int rounds, const Round& round) {
-  constexpr int kTries = 3;
+  constexpr int kTries = 5;
   int done = 0;
   const auto repeat = [&](int times) {
     for (const int end = done + times; done < end; ++done) round();

@@ -34,7 +34,7 @@ void requirePrecise(const Row& row) {
   within(7, std::log2(x), x >= 0.5 && x <= 2 ? 0x1p-21 : 3 * unitInLastPlace(std::log2(x)));
   within(8, std::sin(y), 0x1p-11);
   within(9, std::cos(y), 0x1p-11);
-  within(10, std::floor(y * 64) + std::ceil(y * 64) + std::trunc(y * 64) + std::nearbyint(y * 64), 0);
+  within(10, std::floor(y * 64) + std::ceil(y * 64) + std::trunc(y * 64) + 2 * std::nearbyint(y * 64), 0);
   within(11, (x - std::floor(x)) * 255, 0.501);
 }
 

@@ -14,6 +14,6 @@ void main() {
   rows[i][7] = log2(x);
   rows[i][8] = sin(y);
   rows[i][9] = cos(y);
-  rows[i][10] = floor(y * 64) + ceil(y * 64) + trunc(y * 64) + roundEven(y * 64);
+  rows[i][10] = floor(y * 64) + ceil(y * 64) + trunc(y * 64) + roundEven(y * 64) + float(roundEven(double(y * 64)));
   rows[i][11] = float(packUnorm4x8(vec4(fract(x), 0, 0, 0)));
 }
