@@ -136,6 +136,12 @@ VkFence makeFence(Gpu& gpu, const Export& how, bool signalled) {
   return made;
 }
 
+void giveName(Gpu& gpu, VkObjectType type, void* object, const char* name) {
+  const VkDebugUtilsObjectNameInfoEXT info{VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr, type,
+                                           reinterpret_cast<uint64_t>(object), name};
+  require(gpu.vkSetDebugUtilsObjectNameEXT(gpu.device, &info), "vkSetDebugUtilsObjectNameEXT");
+}
+
 VkResult tryExport(Gpu& gpu, VkSemaphore semaphore, VkFlags type, HANDLE& handle) {
   const VkSemaphoreGetWin32HandleInfoKHR info{VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR, nullptr, semaphore,
                                               static_cast<SemaphoreBit>(type)};

@@ -23,6 +23,12 @@ VkSemaphore makeSemaphore(Gpu& gpu, VkSemaphoreType type, const Export& how = {}
 VkResult tryMakeFence(Gpu& gpu, const Export& how, bool signalled, VkFence& made);
 VkFence makeFence(Gpu& gpu, const Export& how = {}, bool signalled = false);
 
+// For reports and traces.
+void giveName(Gpu& gpu, VkObjectType type, void* object, const char* name);
+inline void giveName(Gpu& gpu, VkSemaphore semaphore, const char* name) {
+  giveName(gpu, VK_OBJECT_TYPE_SEMAPHORE, semaphore, name);
+}
+
 VkResult tryExport(Gpu& gpu, VkSemaphore semaphore, VkFlags type, HANDLE& handle);
 VkResult tryExport(Gpu& gpu, VkFence fence, VkFlags type, HANDLE& handle);
 VkResult tryExport(Gpu& gpu, VkDeviceMemory memory, VkFlags type, HANDLE& handle);

@@ -31,7 +31,8 @@ std::unique_ptr<Tracer> Tracer::join() {
   static const Membership& member = *new Membership{Journal::open(section)};
   auto tracer = std::make_unique<Tracer>(member.journal, member.process);
   const std::wstring program = programPath();
-  tracer->nameTrack(0, std::to_string(GetCurrentProcessId()) + " " + narrow(program.substr(program.rfind(L'\\') + 1)));
+  const std::string name = narrow(program.substr(program.rfind(L'\\') + 1));
+  tracer->nameTrack(0, name + " (pid " + std::to_string(GetCurrentProcessId()) + ")");
   return tracer;
 }
 

@@ -16,6 +16,8 @@ std::pair<Link, Link> connect(const Stage& stage) {
   const Link producers = stage.producer.run([=](Gpu& gpu) {
     const Link link{makeBuffer(gpu, kBytes, kOpaque), makeSemaphore(gpu, kTimeline, {kOpaque, names[1]}),
                     makeSemaphore(gpu, kTimeline, {kOpaque, names[2]})};
+    giveName(gpu, link.drawn, "drawn");
+    giveName(gpu, link.other, "other");
     back(gpu, link.buffer, {.as = {kOpaque, names[0]}});
     return link;
   });

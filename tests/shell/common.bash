@@ -18,6 +18,7 @@ lavasync() { wine "$folder/lavasync.exe" "$@"; }
 # Wine's background processes keep the output of whatever starts them open, and `run` would wait for them each time.
 keep_wine_running() {
   mkdir -p "$WINEPREFIX"
+  wineserver -k -w 2>/dev/null || true
   { wineserver --persistent && wine wineboot; } </dev/null >/dev/null 2>&1 3>&-
 }
 

@@ -31,12 +31,6 @@ std::unique_ptr<Gpu> gpuWith(const std::map<std::wstring, std::wstring>& environ
   return gpu;
 }
 
-void giveName(Gpu& gpu, VkSemaphore semaphore, const char* name) {
-  const VkDebugUtilsObjectNameInfoEXT info{VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr,
-                                           VK_OBJECT_TYPE_SEMAPHORE, reinterpret_cast<uint64_t>(semaphore), name};
-  require(gpu.vkSetDebugUtilsObjectNameEXT(gpu.device, &info), "vkSetDebugUtilsObjectNameEXT");
-}
-
 Shared share(Gpu& gpu, Peer& with, VkSemaphoreType type, VkFlags handleType) {
   VkSemaphore here = makeSemaphore(gpu, type, {handleType});
   const Import import = with.receive(exportOf(gpu, here, handleType));

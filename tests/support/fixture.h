@@ -34,8 +34,6 @@ testing::AssertionResult logged(const std::vector<std::string>& messages, const 
 // A device that is made with these environment variables set.
 std::unique_ptr<Gpu> gpuWith(const std::map<std::wstring, std::wstring>& environment, const GpuOptions& options = {});
 
-void giveName(Gpu& gpu, VkSemaphore semaphore, const char* name);
-
 Shared share(Gpu& gpu, Peer& with, VkSemaphoreType type, VkFlags handleType = kOpaque);
 
 // Submits the peer's signal behind a gate, so that it is pending until the gate is opened.

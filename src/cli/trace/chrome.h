@@ -1,4 +1,4 @@
-// The Chrome trace event format, which Perfetto and chrome://tracing open.
+// The Chrome trace event format, which Perfetto opens.
 #pragma once
 
 #include "cli/trace/story.h"

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <span>
 #include <unordered_map>
+#include <utility>
 
 namespace lavasync::cli {
 namespace {
@@ -40,6 +41,7 @@ public:
     addDeaths();
     addArrows();
     addWhatWasDropped();
+    renumber();
   }
 
   Story take() { return std::move(story_); }
@@ -85,7 +87,8 @@ private:
     const auto [process, number] = track;
     story_.processes[process] = nameOf(trace::subjectOf(process, 0), "a process");
     story_.tracks[track] =
-        nameOf(trace::subjectOf(process, number), number < trace::kFirstQueueTrack ? "thread" : "a queue");
+        nameOf(trace::subjectOf(process, number),
+               number < trace::kFirstQueueTrack ? "thread (id " + to_string(number) + ")" : "a queue");
     while (!events.empty()) {
       const Record& first = events.front();
       // A wait has a record for each of its payloads.
@@ -173,6 +176,21 @@ private:
     for (const Slice& slice : story_.slices) firstKept = std::min(firstKept, slice.end);
     story_.processes[0] = story_.tracks[{0, 0}] = "lavasync";
     add({0, 0}, began_, began_ + firstKept, "dropped", story_.dropped);
+  }
+
+  // Viewers show these numbers, take 0 for the system's own, and expect no two processes to share a track's.
+  void renumber() {
+    std::map<uint32_t, uint32_t> processes;
+    std::map<Track, Track> tracks;
+    for (auto& [process, name] : std::exchange(story_.processes, {})) {
+      processes[process] = story_.processes.size() + 1;
+      story_.processes[processes[process]] = std::move(name);
+    }
+    for (auto& [track, name] : std::exchange(story_.tracks, {})) {
+      tracks[track] = {processes[track.first], processes.size() + story_.tracks.size() + 1};
+      story_.tracks[tracks[track]] = std::move(name);
+    }
+    for (Slice& slice : story_.slices) slice.track = tracks[slice.track];
   }
 
   const Deaths& deaths_;

@@ -15,7 +15,7 @@ struct Death {
 // By the processes' numbers in the journal.
 using Deaths = std::map<uint32_t, Death>;
 
-// A process's number, and a track of it. Track 0 is for the process as a whole.
+// A process's number, and a track of it.
 using Track = std::pair<uint32_t, uint32_t>;
 
 struct Slice {

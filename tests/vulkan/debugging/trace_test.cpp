@@ -8,12 +8,6 @@ namespace {
 
 using Arrows = std::multiset<std::string>;
 
-void nameObject(Gpu& gpu, VkObjectType type, void* object, const char* name) {
-  const VkDebugUtilsObjectNameInfoEXT info{VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr, type,
-                                           reinterpret_cast<uint64_t>(object), name};
-  require(gpu.vkSetDebugUtilsObjectNameEXT(gpu.device, &info), "vkSetDebugUtilsObjectNameEXT");
-}
-
 // Two traced processes, and a semaphore named "frames" that the first has exported to the second.
 class Traces : public Traced {
 protected:
@@ -75,8 +69,8 @@ TEST_F(Traces, ShowBatchesOnTheirQueuesWithTheProgramsWords) {
       LAVASYNC_VK(gpu, vkCmdEndDebugUtilsLabelEXT)(commands);
     });
     VkCommandBuffer named = gpu.record([](VkCommandBuffer /*commands*/) {});
-    nameObject(gpu, VK_OBJECT_TYPE_COMMAND_BUFFER, named, "blur");
-    nameObject(gpu, VK_OBJECT_TYPE_QUEUE, gpu.queue, "graphics");
+    giveName(gpu, VK_OBJECT_TYPE_COMMAND_BUFFER, named, "blur");
+    giveName(gpu, VK_OBJECT_TYPE_QUEUE, gpu.queue, "graphics");
     LAVASYNC_VK(gpu, vkQueueBeginDebugUtilsLabelEXT)(gpu.queue, &frame);
     submit(gpu, {.commands = {labelled, named}, .signals = {{frames.here}}});
     LAVASYNC_VK(gpu, vkQueueEndDebugUtilsLabelEXT)(gpu.queue);
@@ -86,12 +80,12 @@ TEST_F(Traces, ShowBatchesOnTheirQueuesWithTheProgramsWords) {
   });
   second.run([=](Gpu& gpu) {
     VkFence done = submit(gpu, {.waits = {{frames.there}}});
-    nameObject(gpu, VK_OBJECT_TYPE_FENCE, done, "done");
+    giveName(gpu, VK_OBJECT_TYPE_FENCE, done, "done");
     await(gpu, done);
   });
   const Trace found = trace();
   EXPECT_EQ(found.trackOf(found.slice("batch 1: frame 1, shadows, blur")), "graphics");
-  EXPECT_EQ(found.trackOf(found.slice("shadows")), "thread");
+  EXPECT_TRUE(found.trackOf(found.slice("shadows")).starts_with("thread"));
   EXPECT_EQ(found.trackOf(found.slice("wait for frames, number 1")), "the queue");
   EXPECT_EQ(found.arrows(), (Arrows{"signal frames, number 1 -> met: frames, number 1", "signal done -> met: done",
                                     "batch 2 -> met: graphics = 2"}));
