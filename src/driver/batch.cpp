@@ -44,7 +44,7 @@ bool Batch::blocked() const noexcept {
 }
 
 bool Batch::acquireWithoutWaiting() noexcept {
-  for (; const MutexOperation* next = nextAcquire(); acquired()) {
+  for (const MutexOperation* next = nextAcquire(); next != nullptr; acquired(), next = nextAcquire()) {
     if (!next->mutex->reached(next->mutex->aim(next->key))) return false;
   }
   return true;

@@ -38,7 +38,7 @@ struct Journal::Layout {
   Word version;
   Word joined;
   Word unposted;
-  alignas(64) Word added;
+  Word added;
   alignas(64) std::array<Word, kProcesses> processes;
   std::array<Word, kOpen> taken;
   std::array<Word, kNames> named; // The subject of each name.

@@ -15,7 +15,7 @@ constexpr size_t kVulkansPixels = size_t{kVulkansPart.width} * kVulkansPart.heig
 constexpr uint32_t kRelayedFrame = 30;
 
 // What each process saw, and left, in memory that they all map.
-enum Stage : uint8_t { kNew, kAfterDirect3d, kAfterVulkan, kAfterOpenGl, kStages };
+enum Leg : uint8_t { kNew, kAfterDirect3d, kAfterVulkan, kAfterOpenGl, kStages };
 using Stages = std::array<std::array<uint32_t, kPixels>, kStages>;
 
 Stages& stagesIn(const Name& name) {
@@ -66,7 +66,7 @@ VulkansTurn drawWithVulkan(Gpu& gpu, const Import& shared, bool skipWait) {
 }
 
 void judge(const Stages& stages) {
-  const auto below = [&](Stage stage) { return std::span(stages.at(stage)).subspan(kVulkansPixels); };
+  const auto below = [&](Leg stage) { return std::span(stages.at(stage)).subspan(kVulkansPixels); };
   require(stages[kAfterDirect3d] != stages[kNew] && std::ranges::equal(below(kAfterVulkan), below(kAfterDirect3d)),
           "Vulkan did not get what Direct3D drew");
   require(std::ranges::all_of(std::span(stages[kAfterVulkan]).first(kVulkansPixels),

@@ -130,20 +130,19 @@ std::string explain(const Survey& survey, const Cycle& cycle) {
   return text;
 }
 
+std::string stateOf(const Snapshot& payload) {
+  if (holdsMemory(payload.identity.kind)) {
+    return std::to_string(payload.identity.memorySize) + " bytes" + (isTexture(payload) ? "; " + mutexOf(payload) : "");
+  }
+  if (payload.identity.kind == Kind::Fence) return payload.value % 2 == 1 ? "signalled" : "not signalled";
+  return "at " + std::to_string(payload.value);
+}
+
 void printText(const Survey& survey, const std::vector<Cycle>& cycles) {
   const std::vector<Snapshot> payloads = survey.payloads();
   if (payloads.empty()) std::cout << "No process of this user shares a payload.\n";
   for (const Snapshot& payload : payloads) {
-    std::cout << titleOf(payload);
-    if (payload.identity.kind == Kind::Memory) {
-      std::cout << ", " << payload.identity.memorySize << " bytes\n";
-    } else if (isTexture(payload)) {
-      std::cout << ", " << payload.identity.memorySize << " bytes; " << mutexOf(payload) << '\n';
-    } else if (payload.identity.kind == Kind::Fence) {
-      std::cout << (payload.value % 2 == 1 ? ", signalled\n" : ", not signalled\n");
-    } else {
-      std::cout << ", at " << payload.value << '\n';
-    }
+    std::cout << titleOf(payload) << ", " << stateOf(payload) << '\n';
     for (const Snapshot::Holding& holder : payload.holders) {
       std::cout << (isTexture(payload) ? "  open in " : "  held by ") << survey.who(holder.process)
                 << (holder.pending != 0 ? ", which " + holder.promise() : "") << '\n';

@@ -13,7 +13,6 @@ namespace {
 
 using std::to_string;
 using trace::Act;
-using trace::Outcome;
 using trace::Record;
 
 std::string handleTypeOf(const Record& record) {
@@ -66,7 +65,7 @@ private:
   }
 
   [[nodiscard]] Nanoseconds endOf(const Record& record) const {
-    if (record.outcome != Outcome::Unended) return record.end;
+    if (record.outcome != trace::Outcome::Unended) return record.end;
     const auto death = deaths_.find(record.process);
     return death != deaths_.end() ? death->second.noticed : now_;
   }
@@ -109,20 +108,21 @@ private:
       goals += (goals.empty() ? "" : "; ") + goalOf(target);
     }
     if (targets.size() > kMostNamed) goals += "; and " + to_string(targets.size() - kMostNamed) + " more";
-    const bool met = std::ranges::all_of(targets, [](const Record& target) { return target.outcome == Outcome::Done; });
-    const char* const notMet = first.outcome == Outcome::Unended ? "NEVER ENDED: " : "not met: ";
+    const bool met =
+        std::ranges::all_of(targets, [](const Record& target) { return target.outcome == trace::Outcome::Done; });
+    const char* const notMet = first.outcome == trace::Outcome::Unended ? "NEVER ENDED: " : "not met: ";
     add(first, "wait", std::string(met ? "" : notMet) + "wait for " + goals).details = {{"by", first.text()}};
     // A viewer ends an arrow at the start of a slice, so the moment at which it was met has one of its own.
     for (const Record& target : targets) {
-      if (target.outcome != Outcome::Done) continue;
+      if (target.outcome != trace::Outcome::Done) continue;
       met_.emplace_back(&target, story_.slices.size());
       add({target.process, target.track}, target.end, target.end, "met", "met: " + goalOf(target));
     }
   }
 
   void addBatch(const Record& record) {
-    const char* const notRun = record.outcome == Outcome::Unended ? "NEVER ENDED: " : "not run: ";
-    const bool ran = record.outcome == Outcome::Done;
+    const char* const notRun = record.outcome == trace::Outcome::Unended ? "NEVER ENDED: " : "not run: ";
+    const bool ran = record.outcome == trace::Outcome::Done;
     // Its end is what vkQueueWaitIdle waits for.
     if (ran) signals_[record.subject].add(record.end, record.value, story_.slices.size());
     add(record, "batch", (ran ? "" : notRun) + withWords("batch " + to_string(record.value), record));

@@ -4,7 +4,7 @@
 namespace lavasync::tests {
 namespace {
 
-constexpr uint32_t kBatches = 24;
+constexpr uint32_t kMarks = 24;
 
 PeerOptions shakenWith(const wchar_t* seed) { return {.environment = {{L"LAVASYNC_SHAKE", seed}}, .allQueues = true}; }
 
@@ -15,7 +15,7 @@ VkCommandBuffer marking(Gpu& gpu, const HostBuffer& buffer, uint32_t mark) {
 // Watching memory is no wait that the driver can see.
 void submitAndWatch(Gpu& gpu) {
   const HostBuffer buffer = HostBuffer::make(gpu, 4);
-  for (uint32_t mark = 1; mark <= kBatches; ++mark) {
+  for (uint32_t mark = 1; mark <= kMarks; ++mark) {
     submit(gpu, {.commands = {marking(gpu, buffer, mark)}});
     eventually([&] { return std::atomic_ref(buffer.words[0]) == mark; }, "held work does not run by itself");
   }
@@ -35,13 +35,13 @@ protected:
 
 TEST_F(Shaking, HoldsBackWhatNobodyWaitsForAndThenRunsIt) {
   Peer(shakenWith(L"7")).run([](Gpu& gpu) { submitAndWatch(gpu); });
-  EXPECT_GE(fullHolds().size(), kBatches / 3);
+  EXPECT_GE(fullHolds().size(), kMarks / 3);
   for (const auto& hold : trace().slices("held back")) EXPECT_LE(chosen(hold), 50e6);
 }
 
 TEST_F(Shaking, IsOffUnlessAskedFor) {
   for (const wchar_t* off : {L"0", L"Off"}) Peer(shakenWith(off)).run([](Gpu& gpu) { submitAndWatch(gpu); });
-  EXPECT_EQ(trace().slices("batch").size(), 2 * kBatches);
+  EXPECT_EQ(trace().slices("batch").size(), 2 * kMarks);
   EXPECT_EQ(trace().slices("held back").size(), 0U);
 }
 
@@ -58,7 +58,7 @@ TEST_F(Shaking, PrintsItsSeedWhichGivesTheSameChoicesAgain) {
   const auto inCommon = [&](size_t other) {
     return std::ranges::count_if(choices[0], [&](double choice) { return choices.at(other).contains(choice); });
   };
-  EXPECT_GE(inCommon(1), kBatches / 2);
+  EXPECT_GE(inCommon(1), kMarks / 2);
   EXPECT_EQ(inCommon(2), 0);
 }
 
@@ -69,7 +69,7 @@ TEST_P(ShakenWaits, ReleaseWhatTheyDependOn) {
   Peer(shakenWith(L"7")).run([waiting = GetParam().second](Gpu& gpu) {
     const HostBuffer buffer = HostBuffer::make(gpu, 4);
     VkSemaphore semaphore = makeSemaphore(gpu, kTimeline, {kOpaque});
-    for (uint32_t mark = 1; mark <= kBatches; ++mark) {
+    for (uint32_t mark = 1; mark <= kMarks; ++mark) {
       VkFence fence = submit(gpu, {.commands = {marking(gpu, buffer, mark)}, .signals = {{semaphore, mark}}});
       Sleep(2);
       waiting(gpu, {semaphore, mark}, fence);
@@ -77,7 +77,7 @@ TEST_P(ShakenWaits, ReleaseWhatTheyDependOn) {
     }
   });
   EXPECT_GE(trace().slices("held back").size(), 1U);
-  EXPECT_LE(fullHolds().size(), kBatches / 4);
+  EXPECT_LE(fullHolds().size(), kMarks / 4);
 }
 
 constexpr auto kWaysToWait = std::to_array<std::pair<const char*, Waiting>>({
@@ -109,7 +109,7 @@ TEST_F(Shaking, ReleasesWorkForAWaitInAnotherProcess) {
   const Name name = Name::unique();
   VkSemaphore drawn = producer.run([=](Gpu& gpu) { return makeSemaphore(gpu, kTimeline, {kOpaque, name}); });
   VkSemaphore seen = consumer.run([=](Gpu& gpu) { return importSemaphore(gpu, kTimeline, {kOpaque, nullptr, name}); });
-  for (uint32_t mark = 1; mark <= kBatches; ++mark) {
+  for (uint32_t mark = 1; mark <= kMarks; ++mark) {
     producer.run([=](Gpu& gpu) {
       submit(gpu, {.commands = {marking(gpu, HostBuffer::make(gpu, 4), mark)}, .signals = {{drawn, mark}}});
     });
@@ -117,7 +117,7 @@ TEST_F(Shaking, ReleasesWorkForAWaitInAnotherProcess) {
     consumer.run([=](Gpu& gpu) { await(gpu, Step{seen, mark}); });
   }
   EXPECT_GE(trace().slices("held back").size(), 1U);
-  EXPECT_LE(fullHolds().size(), kBatches / 4);
+  EXPECT_LE(fullHolds().size(), kMarks / 4);
 }
 
 } // namespace

@@ -10,12 +10,12 @@
 namespace lavasync::tests {
 namespace {
 
-using Row = std::array<float, 12>;
+using Results = std::array<float, 12>;
 
 double unitInLastPlace(double exact) { return std::ldexp(1, std::ilogb(exact) - 23); }
 
 // The bounds are those of the specification's "Precision and Operation of SPIR-V Instructions".
-void requirePrecise(const Row& row) {
+void requirePrecise(const Results& row) {
   const double x = row[0];
   const double y = row[1];
   const auto within = [&](size_t column, double exact, double bound) {
@@ -40,13 +40,13 @@ void requirePrecise(const Row& row) {
 
 void checkPrecision(Gpu& gpu) {
   constexpr uint32_t kRows = 16384;
-  const HostBuffer buffer = HostBuffer::make(gpu, kRows * sizeof(Row));
-  const std::span rows(reinterpret_cast<Row*>(buffer.words.data()), kRows);
+  const HostBuffer buffer = HostBuffer::make(gpu, kRows * sizeof(Results));
+  const std::span rows(reinterpret_cast<Results*>(buffer.words.data()), kRows);
   std::minstd_rand random(1);
   std::uniform_real_distribution<float> angle(-std::numbers::pi_v<float>, std::numbers::pi_v<float>);
-  for (Row& row : rows) row = {std::exp2(3 * angle(random)), angle(random)};
+  for (Results& row : rows) row = {std::exp2(3 * angle(random)), angle(random)};
   // Halfway cases for rounding.
-  for (int half = 0; Row & row : rows.first(100)) row[1] = (static_cast<float>(half++) - 49.5F) / 64;
+  for (int half = 0; Results & row : rows.first(100)) row[1] = (static_cast<float>(half++) - 49.5F) / 64;
 
   const Binding binding{.buffer = buffer.buffer};
   const Pipeline pipeline = Pipeline::compute(gpu, precision_comp, {&binding.type, 1});
