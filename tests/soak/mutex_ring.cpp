@@ -15,12 +15,14 @@ VkImage smallImage(Gpu& gpu, VkFlags type) {
 
 VkResult acquireSync(Gpu& gpu, VkDeviceMemory memory, uint64_t key, uint32_t milliseconds) {
   using Function = VkResult(VKAPI_PTR*)(VkDevice, VkDeviceMemory, uint64_t, uint32_t);
-  return reinterpret_cast<Function>(gpu.function(kAcquireForDxvk))(gpu.device, memory, key, milliseconds);
+  return reinterpret_cast<Function>(gpu.vkGetDeviceProcAddr(gpu.device, kAcquireForDxvk))(gpu.device, memory, key,
+                                                                                          milliseconds);
 }
 
 void releaseSync(Gpu& gpu, VkDeviceMemory memory, uint64_t key) {
   using Function = VkResult(VKAPI_PTR*)(VkDevice, VkDeviceMemory, uint64_t);
-  require(reinterpret_cast<Function>(gpu.function(kReleaseForDxvk))(gpu.device, memory, key), "ReleaseSync");
+  require(reinterpret_cast<Function>(gpu.vkGetDeviceProcAddr(gpu.device, kReleaseForDxvk))(gpu.device, memory, key),
+          "ReleaseSync");
 }
 
 } // namespace
