@@ -3,6 +3,7 @@
 #include "shelf.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numbers>
 #include <random>
@@ -62,6 +63,30 @@ TEST(VectorWidths, EachIsWithinVulkansPrecision) {
   for (const wchar_t* width : {L"128", L"256", L"512"}) {
     Peer process({.environment = {{L"LP_NATIVE_VECTOR_WIDTH", width}}});
     EXPECT_NO_THROW(process.run([](Gpu& gpu) { checkPrecision(gpu); })) << narrow(width) << " bits";
+  }
+}
+
+TEST(VectorWidths, EachDrawsTheSamePicture) {
+  Gpu usual;
+  for (const VkFormat format : {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R32G32B32A32_SFLOAT}) {
+    const auto picture = [=](Gpu& gpu) {
+      std::array<uint32_t, 4096> words{};
+      const auto drawn = Waves(gpu, format, 32).draw();
+      std::ranges::copy(drawn, words.begin());
+      return words;
+    };
+    const auto close = [=](uint32_t one, uint32_t other) {
+      if (format == VK_FORMAT_R32G32B32A32_SFLOAT) {
+        return std::abs(std::bit_cast<float>(one) - std::bit_cast<float>(other)) <= 1.0F / 255;
+      }
+      using Bytes = std::array<uint8_t, 4>;
+      return std::ranges::equal(std::bit_cast<Bytes>(one), std::bit_cast<Bytes>(other),
+                                [](int a, int b) { return std::abs(a - b) <= 1; });
+    };
+    for (const wchar_t* width : {L"128", L"512"}) {
+      Peer process({.environment = {{L"LP_NATIVE_VECTOR_WIDTH", width}}});
+      EXPECT_TRUE(std::ranges::equal(process.run(picture), picture(usual), close)) << narrow(width) << " bits";
+    }
   }
 }
 
