@@ -33,3 +33,7 @@ lint shellcheck shellcheck --external-sources --source-path=SCRIPTDIR "${shell[@
 lint yamllint yamllint --strict --config-data '{extends: default, rules: {line-length: {max: 120}}}' "${yaml[@]}"
 lint 'clang-tidy, for Windows' tidy release
 lint 'clang-tidy, native' tidy native
+# It is built with LLVM, whose names for parameters are not ours, and it is a table of one-line returns.
+lint "clang-tidy, LLVM's passes" clang-tidy-19 --quiet --config-file=.clang-tidy scripts/llvm/passes.cpp \
+  --checks=-readability-inconsistent-declaration-parameter-name,-readability-avoid-return-with-void-value \
+  -- -std=c++17 -DNDEBUG -Wall -Wextra -Werror -isystem "$(source_of llvm)/built/include"
