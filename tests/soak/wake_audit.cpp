@@ -4,6 +4,8 @@
 #include "support/intercept.h"
 #include "win32/process.h"
 
+#include <iostream>
+
 namespace lavasync::tests {
 namespace {
 
@@ -59,6 +61,11 @@ DWORD WakeAudit::awaitOwedWakeUp(HANDLE event, uint64_t wanted) {
       return WAIT_TIMEOUT;
     }
   }
+  const Counters& counters = (*page_)->counters;
+  std::cerr << "In ring " << seat_.ring << ", " << (GetCurrentThreadId() == hostThread_ ? "the host" : "a queue")
+            << " was not woken for " << wanted << ": value " << counters.value.load() << ", key "
+            << counters.taken.load() << ", sleepers " << counters.sleepers.load() << ", signaller "
+            << pidOf(signallerOf(wanted)) << '\n';
   ++board_.lostWakeUps;
   return WAIT_TIMEOUT;
 }
