@@ -8,7 +8,7 @@ declare -A groups=(
   # Without the preloader, a Wine process now and then finds its fixed addresses taken, and does not start.
   [run]="wine wine64 wine64-preloader"
   [test]="clang-format-19 clang-tidy-19 shellcheck yamllint libclang-rt-19-dev libstdc++-12-dev unzip
-    bats jq libxml2-utils nodejs xvfb xauth libgl1"
+    bats jq libxml2-utils nodejs procps xvfb xauth libgl1"
   [package]="zip"
   [bench]="gnuplot-nox chromium-common libclang-rt-19-dev libstdc++-12-dev"
 )
