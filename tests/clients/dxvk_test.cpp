@@ -84,16 +84,17 @@ TEST_F(Dxvk, SharedTexturesCanBeOpenedOnlyWithTheSetting) {
 }
 
 TEST_F(Dxvk, AKeyedMutexLocksOnlyWithTheSetting) {
-  const auto acquireWithWrongKey = [] {
+  const auto wrongRightWrong = [] {
     const D3D11_TEXTURE2D_DESC description = smallTexture(D3D11_RESOURCE_MISC_SHARED_KEYEDMUTEX);
     Com<ID3D11Texture2D> texture;
     Com<IDXGIKeyedMutex> mutex;
     require(SUCCEEDED(d3d().device->CreateTexture2D(&description, nullptr, &texture)) && SUCCEEDED(texture.As(&mutex)),
             "no keyed mutex");
-    return mutex->AcquireSync(7, 0);
+    return std::array{mutex->AcquireSync(7, 0), mutex->AcquireSync(0, 0), mutex->AcquireSync(7, 0)};
   };
-  EXPECT_EQ(peer().run(acquireWithWrongKey), S_OK);
-  EXPECT_EQ(Peer({.environment = {{L"LAVASYNC_D3D11", L"dxvk"}}}).run(acquireWithWrongKey), HRESULT{WAIT_TIMEOUT});
+  EXPECT_EQ(peer().run(wrongRightWrong), (std::array<HRESULT, 3>{S_OK, S_OK, S_OK}));
+  EXPECT_EQ(Peer({.environment = {{L"LAVASYNC_D3D11", L"dxvk"}}}).run(wrongRightWrong),
+            (std::array<HRESULT, 3>{WAIT_TIMEOUT, S_OK, DXGI_ERROR_INVALID_CALL}));
 }
 
 } // namespace
