@@ -5,6 +5,12 @@
 
 namespace lavasync {
 
+// Without its folder. Null stands for the program.
+inline std::wstring moduleName(HMODULE module) {
+  const std::wstring path = modulePath(module);
+  return path.substr(path.rfind(L'\\') + 1);
+}
+
 // The bytes of a loaded module's section, such as .rdata. Empty if it has none of that name.
 std::string_view sectionOf(HMODULE module, std::string_view name);
 

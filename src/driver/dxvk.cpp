@@ -77,9 +77,7 @@ const char* findConstant(HMODULE module, std::string_view text) {
 }
 
 bool isDxvks(HMODULE module) {
-  const std::wstring path = modulePath(module);
-  return _wcsicmp(path.substr(path.rfind(L'\\') + 1).c_str(), L"d3d11.dll") == 0 &&
-         findConstant(module, kDevice) != nullptr;
+  return _wcsicmp(moduleName(module).c_str(), L"d3d11.dll") == 0 && findConstant(module, kDevice) != nullptr;
 }
 
 // The Khronos loader passes on only names that start with "vk". DXVK asks for these two once its device is made.

@@ -25,6 +25,7 @@ void requireDedication(VkMemoryRequirements2& needs) {
 
 // For an import that named no image. Zink's cannot, as OpenGL imports memory first.
 void checkBinding(Device& device, const VkBindImageMemoryInfo& bind) {
+  if (!device.settings().dxvk) return;
   Device::SharedMemory& shared = device.sharedMemory();
   const std::lock_guard guard(shared.lock);
   const auto memory = shared.shares.find(bind.memory);
@@ -67,7 +68,9 @@ void lavasync_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCal
 void lavasync_GetImageMemoryRequirements2(VkDevice handle, const VkImageMemoryRequirementsInfo2* info,
                                           VkMemoryRequirements2* needs) {
   mesa_GetImageMemoryRequirements2(handle, info, needs);
-  Device::SharedMemory& shared = Device::from(handle).sharedMemory();
+  Device& device = Device::from(handle);
+  if (!device.settings().dxvk) return;
+  Device::SharedMemory& shared = device.sharedMemory();
   const std::lock_guard guard(shared.lock);
   const auto image = shared.images.find(info->image);
   if (image != shared.images.end() && image->second.forTexture) requireDedication(*needs);

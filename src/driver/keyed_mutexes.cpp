@@ -25,8 +25,7 @@ VkResult VKAPI_CALL acquireOnHost(VkDevice handle, VkDeviceMemory memory, uint64
     const NotedWait noted(device, kWho, wait, milliseconds == 0);
     if (poll(wait)) return VK_SUCCESS;
     if (mutex->abandoned()) refuseAbandoned(device, *mutex, mutex->outlook(target).reason);
-    const VkResult result =
-        blockOnHost(device, kWho, wait, milliseconds == INFINITE ? UINT64_MAX : uint64_t{milliseconds} * 1'000'000);
+    const VkResult result = blockOnHost(device, kWho, wait, timeoutOf(milliseconds));
     // The last look, as the time runs out, may have taken it.
     return result == VK_TIMEOUT && target.met ? VK_SUCCESS : result;
   });

@@ -1,5 +1,6 @@
 #include "driver/shaker.h"
 
+#include "base/imports.h"
 #include "driver/log.h"
 #include "driver/tracer.h"
 
@@ -24,8 +25,7 @@ uint64_t seedOfDevice(uint64_t seed) {
   static constinit std::atomic<uint64_t> devices{0};
   static constinit std::atomic<uint64_t> announced{0};
   if (announced.exchange(seed) != seed) printLine("shaking", ("LAVASYNC_SHAKE=" + std::to_string(seed)).c_str());
-  const std::wstring program = programPath();
-  for (const wchar_t letter : program.substr(program.rfind(L'\\') + 1)) seed = stir(seed, letter | 0x20U);
+  for (const wchar_t letter : moduleName(nullptr)) seed = stir(seed, letter | 0x20U);
   return stir(seed, devices++);
 }
 

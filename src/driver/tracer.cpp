@@ -1,5 +1,6 @@
 #include "driver/tracer.h"
 
+#include "base/imports.h"
 #include "win32/parker.h"
 #include "win32/process.h"
 
@@ -30,9 +31,7 @@ std::unique_ptr<Tracer> Tracer::join() {
   // Never destroyed: devices may be used while the process exits.
   static const Membership& member = *new Membership{Journal::open(section)};
   auto tracer = std::make_unique<Tracer>(member.journal, member.process);
-  const std::wstring program = programPath();
-  const std::string name = narrow(program.substr(program.rfind(L'\\') + 1));
-  tracer->nameTrack(0, name + " (pid " + std::to_string(GetCurrentProcessId()) + ")");
+  tracer->nameTrack(0, narrow(moduleName(nullptr)) + " (pid " + std::to_string(GetCurrentProcessId()) + ")");
   return tracer;
 }
 

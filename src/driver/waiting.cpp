@@ -82,10 +82,9 @@ bool acquireOnQueue(Queue& queue, Batch& batch, Parker& parker) noexcept {
   while (const Batch::MutexOperation* next = batch.nextAcquire()) {
     Target target = next->mutex->aim(next->key);
     const Wait wait{{&target, 1}, false, queue.device().party().firstQueue + queue.number()};
-    const uint64_t timeout = next->milliseconds == INFINITE ? UINT64_MAX : uint64_t{next->milliseconds} * 1'000'000;
     const NotedWait noted(queue.device(), "a batch", wait, false, queue.track());
     parker.beginWait();
-    if (!poll(wait) && !blockOnQueue(queue, wait, parker, deadlineAfter(timeout))) return false;
+    if (!poll(wait) && !blockOnQueue(queue, wait, parker, deadlineAfter(timeoutOf(next->milliseconds)))) return false;
     batch.acquired();
   }
   return true;

@@ -9,6 +9,11 @@
 
 namespace lavasync {
 
+// A keyed mutex's timeout, as Vulkan's other waits give theirs.
+constexpr uint64_t timeoutOf(uint32_t milliseconds) {
+  return milliseconds == INFINITE ? UINT64_MAX : uint64_t{milliseconds} * 1'000'000;
+}
+
 // For a wait that poll() has just found unmet. `who` names the waiter in reports.
 VkResult blockOnHost(Device& device, const char* who, const Wait& wait, uint64_t timeout);
 // False if the device was lost, the queue stopped, or the deadline passed first.
